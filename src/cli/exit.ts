@@ -1,0 +1,11 @@
+export const EXIT_FAILED = 1;
+export const EXIT_USAGE = 2;
+
+/** The command was called wrongly. Any other error means that it was refused or failed. */
+export class UsageError extends Error {}
+
+/** Prints the error and gives the exit code for it. */
+export function reportFailure(error: unknown): number {
+  process.stderr.write(`${error instanceof Error ? error.message : String(error)}\n`);
+  return error instanceof UsageError ? EXIT_USAGE : EXIT_FAILED;
+}

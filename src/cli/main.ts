@@ -1,0 +1,25 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { EXIT_USAGE, reportFailure } from './exit.ts';
+
+type CommandGroup = () => Promise<{ register: (program: Command) => void }>;
+
+/** Loaded on demand, so that a command starts quickly and `serve` never loads the simulator. */
+const GROUPS = new Map<string, CommandGroup>([
+  ['simulator', () => import('./simulator.ts')],
+  ['mid', () => import('./mid.ts')],
+]);
+
+const program = new Command('mobileid-oidc')
+  .description('An OpenID Connect provider that signs people in with Swisscom Mobile ID')
+  .showHelpAfterError('Add --help to see the usage.')
+  .exitOverride();
+
+try {
+  const named = GROUPS.get(process.argv[2] ?? '');
+  for (const load of named ? [named] : GROUPS.values()) (await load()).register(program);
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
+  else process.exitCode = reportFailure(error);
+}
