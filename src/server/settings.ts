@@ -1,0 +1,28 @@
+import { z } from 'zod';
+import { type Environment, loadEnvironment, onOrOff, parseEnvironment, required } from './environment.ts';
+
+/** Each command asks only for the settings it uses. */
+export function readSettings<Schema extends z.ZodObject>(
+  schema: Schema,
+  environment: Environment = loadEnvironment(),
+): z.output<Schema> {
+  return parseEnvironment(schema, environment);
+}
+
+export const verifierSettings = z.object({
+  MID_TRUST: z.string().optional(),
+  MID_ALLOW_SHA1: onOrOff,
+});
+
+export const storeSettings = z.object({
+  DATABASE_URL: z
+    .string()
+    .regex(/^(?:file:.|postgres(?:ql)?:\/\/)/, 'must start with file: (SQLite) or postgres://')
+    .default('file:./data/mobileid-oidc.db'),
+  SECRET_KEY: required('32 or more random characters, such as from `openssl rand -base64 32`').min(
+    32,
+    'must have 32 characters or more',
+  ),
+});
+
+export type StoreSettings = z.output<typeof storeSettings>;
