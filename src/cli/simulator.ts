@@ -1,0 +1,73 @@
+import { X509Certificate } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { type Command, InvalidArgumentError } from 'commander';
+import { listenOnLoopback, LOOPBACK } from '../simulator/listen.ts';
+import { DEFAULT_AP_ID, DEFAULT_PREFIX, type Simulator, startSimulator } from '../simulator/simulator.ts';
+import { type JsonOption, print } from './output.ts';
+import { parsePort, runUntilStopped } from './service.ts';
+
+interface Options extends JsonOption {
+  port: number;
+  phonePort: number;
+  dir: string;
+  apId: string;
+  prefix: string;
+  clientCert?: X509Certificate[];
+}
+
+export function register(program: Command): void {
+  program
+    .command('simulator')
+    .description('run a stand-in for the Mobile ID service, with a virtual phone, on this machine only')
+    .option('--port <n>', 'HTTPS port of the service', parsePort, 8443)
+    .option('--phone-port <n>', 'HTTP port of the virtual phone', parsePort, 8444)
+    .option('--dir <folder>', "where keys and the phones' state are kept", './data/simulator')
+    .option('--ap-id <id>', 'the provider id to accept', DEFAULT_AP_ID)
+    .option('--prefix <text>', 'what every text must start with', DEFAULT_PREFIX)
+    .option('--client-cert <pem>', 'a further provider certificate to accept (repeatable)', addCertificate)
+    .option('--json', 'print JSON')
+    .action(run);
+}
+
+async function run(options: Options): Promise<void> {
+  const { dir: folder, port, apId, prefix, clientCert: clientCertificates } = options;
+  const simulator = await startSimulator({ folder, port, apId, prefix, clientCertificates });
+  try {
+    const handle = simulator.phoneHandler('');
+    const server = createServer((request, response) => void handle(request, response));
+    const phone = await listenOnLoopback(server, options.phonePort);
+    // Signals are handled before anything is printed, since a script may stop us as soon as it has read.
+    const stopped = runUntilStopped(phone);
+    announce(options, simulator, `http://${LOOPBACK}:${phone.port}/`);
+    await stopped;
+  } finally {
+    await simulator.close();
+  }
+}
+
+/** All of it can be pasted into `.env`: what is not a setting is a comment. */
+function announce(options: JsonOption, { url, settings }: Simulator, phoneUrl: string): void {
+  const lines = [
+    '# The Mobile ID simulator is running. Stop it with Ctrl+C.',
+    `# Virtual phone: ${phoneUrl}`,
+    '# Settings for .env:',
+    ...Object.entries<string>({ ...settings }).map(([name, value]) => `${name}=${envValue(value)}`),
+  ];
+  print(options, { url, phoneUrl, settings }, lines.join('\n'));
+}
+
+/** `.env` has no escapes, so a value is put in a kind of quote that it does not hold. */
+function envValue(value: string): string {
+  if (/^[\w./:@+-]+$/.test(value)) return value;
+  const quote = ["'", '"'].find((candidate) => !value.includes(candidate)) ?? '`';
+  return `${quote}${value}${quote}`;
+}
+
+function addCertificate(path: string, earlier: X509Certificate[] = []): X509Certificate[] {
+  try {
+    return [...earlier, new X509Certificate(readFileSync(path))];
+  } catch {
+    throw new InvalidArgumentError('It must be a readable file that holds a certificate.');
+  }
+}
