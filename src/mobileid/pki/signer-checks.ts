@@ -1,0 +1,98 @@
+import { constants, createHash, verify } from 'node:crypto';
+import { printable } from '../printable.ts';
+import { parseSerialNumber, type SerialNumber } from '../serial-number.ts';
+import { SignatureError } from '../signature-error.ts';
+import { suitsKey } from './algorithms.ts';
+import { objectId, octets, PRINTABLE_STRING, UTF8_STRING, type Element } from './ber.ts';
+import type { Certificate } from './certificate.ts';
+import type { Envelope } from './envelope.ts';
+
+const DATA = '1.2.840.113549.1.7.1';
+const CONTENT_TYPE_ATTRIBUTE = '1.2.840.113549.1.9.3';
+const MESSAGE_DIGEST_ATTRIBUTE = '1.2.840.113549.1.9.4';
+const SERIAL_NUMBER_ATTRIBUTE = '2.5.4.5';
+
+export function hashIsAllowed({ hash }: Envelope, { allowSha1 }: { allowSha1?: boolean }): void {
+  if (hash === 'sha1' && !allowSha1) {
+    throw new SignatureError('sha1_not_allowed', 'The signature uses SHA-1, which is not allowed.');
+  }
+}
+
+/** `node:crypto` picks the scheme by the key, so it would not notice a false label. */
+export function algorithmsAgree({ algorithm, hash, leaf }: Envelope): void {
+  if (!suitsKey(algorithm, leaf.publicKey)) {
+    throw new SignatureError('algorithm_mismatch', "The signature algorithm does not suit the signer's key.");
+  }
+  if (algorithm.hash && algorithm.hash !== hash) {
+    throw new SignatureError('algorithm_mismatch', `The signer names both ${hash} and ${algorithm.hash}.`);
+  }
+}
+
+export function attributesAreUnique({ signer: { attributes } }: Envelope): void {
+  if (new Set(attributes.map(({ id }) => id)).size !== attributes.length) {
+    throw new SignatureError('attribute_repeated', 'A signed attribute appears more than once.');
+  }
+}
+
+export function contentIsData(envelope: Envelope): void {
+  const signedType = objectId(signedAttribute(envelope, CONTENT_TYPE_ATTRIBUTE, 'content type'));
+  if (signedType !== DATA || envelope.contentType !== DATA) {
+    throw new SignatureError('wrong_content_type', 'The signed content is not plain data.');
+  }
+}
+
+export function digestMatchesContent(envelope: Envelope): void {
+  const signedDigest = octets(signedAttribute(envelope, MESSAGE_DIGEST_ATTRIBUTE, 'digest'));
+  if (!createHash(envelope.hash).update(envelope.content).digest().equals(signedDigest)) {
+    throw new SignatureError('digest_mismatch', 'The text in the signature is not the one that was signed.');
+  }
+}
+
+export function signatureIsGenuine({ algorithm, hash, leaf, signer }: Envelope): void {
+  const key =
+    algorithm.scheme === 'rsa-pss'
+      ? { key: leaf.publicKey, padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: algorithm.saltLength }
+      : leaf.publicKey;
+  if (!verify(hash, signer.signedBytes, key, signer.signature)) {
+    throw new SignatureError('bad_signature', "The signature was not made with the signer's key.");
+  }
+}
+
+/** Byte for byte, because nothing but our text makes a signature fresh. */
+export function textIsOurs({ content }: Envelope, { text }: { text: string }): void {
+  if (!content.equals(Buffer.from(text))) {
+    throw new SignatureError('text_mismatch', `Another text was signed: "${printable(content.toString())}".`);
+  }
+}
+
+export function signerIsNoCa({ leaf }: Envelope): void {
+  if (leaf.extensions.isCa) throw new SignatureError('signer_is_ca', `The signer ${leaf.label} is a CA.`);
+}
+
+export function signerMaySign({ leaf }: Envelope): void {
+  if (leaf.extensions.keyUsage?.digitalSignature === false) {
+    throw new SignatureError('signer_key_usage', `The key of ${leaf.label} is not meant for signatures.`);
+  }
+}
+
+/** Swisscom's roots certify other products too. Only this attribute marks a Mobile ID certificate. */
+export function mobileIdSerialNumber(leaf: Certificate): SerialNumber {
+  const [value, ...others] = leaf.subjectValues(SERIAL_NUMBER_ATTRIBUTE);
+  if (!value || others.length > 0) {
+    throw new SignatureError('not_mobile_id', `${leaf.label} does not have exactly one serialNumber.`);
+  }
+  const text = [PRINTABLE_STRING, UTF8_STRING].includes(value.tag) ? value.content.toString('latin1') : '';
+  const serialNumber = parseSerialNumber(text);
+  // The parser forgives case and padding, which would let two subjects stand for one person.
+  if (!serialNumber || serialNumber !== text) {
+    throw new SignatureError('not_mobile_id', `The serialNumber of ${leaf.label} is not Mobile ID's.`);
+  }
+  return serialNumber;
+}
+
+function signedAttribute({ signer }: Envelope, id: string, name: string): Element {
+  const [value, ...others] = signer.attributes.find((attribute) => attribute.id === id)?.values ?? [];
+  if (!value) throw new SignatureError('attributes_missing', `The signed attributes lack the ${name}.`);
+  if (others.length > 0) throw new SignatureError('attribute_repeated', `The ${name} has several values.`);
+  return value;
+}

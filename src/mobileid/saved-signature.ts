@@ -1,0 +1,30 @@
+import { decodeBase64 } from './base64.ts';
+import { decodeText } from './decode-text.ts';
+import { looksBinary, pemBlocks } from './pki/pem.ts';
+import { signatureInRestAnswer } from './rest-answers.ts';
+import { SignatureError } from './signature-error.ts';
+
+const PEM_LABELS = ['CMS', 'PKCS7'];
+
+/** Takes the signature out of a file: binary, base64, PEM or a saved REST answer. It is not yet verified. */
+export function readSavedSignature(file: Uint8Array): Uint8Array {
+  if (looksBinary(file)) return file;
+  const text = decodeText(file).trim();
+  if (text.startsWith('{')) {
+    return (
+      decodeBase64(signatureInRestAnswer(text) ?? '') ??
+      refuse('The JSON is not a Mobile ID answer with a signature.')
+    );
+  }
+  if (text.includes('-----BEGIN ')) {
+    const [block, ...others] = pemBlocks(text, PEM_LABELS);
+    return block && others.length === 0
+      ? block
+      : refuse('The PEM file must hold exactly one CMS or PKCS7 block.');
+  }
+  return decodeBase64(text) ?? refuse('The file holds no signature as base64, PEM, DER or a REST answer.');
+}
+
+function refuse(message: string): never {
+  throw new SignatureError('malformed', message);
+}

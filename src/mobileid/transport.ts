@@ -1,0 +1,131 @@
+import { X509Certificate } from 'node:crypto';
+import { createSecureContext } from 'node:tls';
+import { EnvHttpProxyAgent, Pool, type Dispatcher } from 'undici';
+import { describeNetworkError } from './network-error.ts';
+import { unavailable, type Unavailable } from './outcome.ts';
+import { SOCKET_TIMEOUT_MS } from './timeouts.ts';
+
+/** A real answer with a signature has about 10 kB. */
+const MAX_ANSWER_BYTES = 256 * 1024;
+
+export interface TransportOptions {
+  /** The service's base URL, without `/rest/service`. Must be https. */
+  url: string;
+  /** PEM. Only the first certificate counts, because the service refuses a chain. */
+  clientCert: string | Buffer;
+  /** PEM. */
+  clientKey: string | Buffer;
+  /** Replaces Node's roots for checking the server. */
+  tlsCa?: string | Buffer | (string | Buffer)[];
+  /** The name expected in the server's certificate, for when `url` holds an IP address. */
+  serverName?: string;
+  /** The values of `HTTPS_PROXY` and `NO_PROXY`. */
+  proxy?: { url: string; noProxy?: string };
+}
+
+export interface HttpRequest {
+  path: string;
+  headers: Record<string, string>;
+  body: string;
+}
+
+export interface HttpAnswer {
+  kind: 'http';
+  status: number;
+  body: string;
+}
+
+/** HTTPS with a client certificate over kept-alive connections. It never retries and follows no redirect. */
+export class Transport {
+  readonly #base: URL;
+  readonly #dispatcher: Dispatcher;
+  readonly #inFlight = new Set<Promise<unknown>>();
+
+  constructor(options: TransportOptions) {
+    if (!/^https:\/\//i.test(options.url) || !URL.canParse(options.url)) {
+      throw new Error('The Mobile ID URL must be an https URL.');
+    }
+    this.#base = new URL(options.url);
+    this.#dispatcher = createDispatcher(options);
+  }
+
+  /** Never rejects. The time-out covers everything from connecting to the answer's last byte. */
+  async post(request: HttpRequest, timeoutMs: number): Promise<HttpAnswer | Unavailable> {
+    const abort = new AbortController();
+    let timer: NodeJS.Timeout | undefined;
+    // undici acts on an abort only once it has a connection, so the deadline cannot wait for it.
+    const deadline = new Promise<Unavailable>((resolve) => {
+      timer = setTimeout(() => {
+        resolve(unavailable('timeout', `No complete answer within ${timeoutMs} ms`));
+        abort.abort();
+      }, timeoutMs);
+    });
+    const result = Promise.race([
+      deadline,
+      this.#exchange(request, abort.signal).catch(describeNetworkError),
+    ]);
+    this.#inFlight.add(result);
+    try {
+      return await result;
+    } finally {
+      clearTimeout(timer);
+      this.#inFlight.delete(result);
+    }
+  }
+
+  /** Lets running exchanges end, then drops every connection. */
+  async close(): Promise<void> {
+    await Promise.all(this.#inFlight);
+    await this.#dispatcher.destroy();
+  }
+
+  async #exchange(request: HttpRequest, signal: AbortSignal): Promise<HttpAnswer | Unavailable> {
+    const { statusCode, body } = await this.#dispatcher.request({
+      ...request,
+      method: 'POST',
+      origin: this.#base.origin,
+      path: this.#base.pathname.replace(/\/+$/, '') + request.path,
+      signal,
+    });
+    const stream: AsyncIterable<Buffer> = body;
+    const chunks: Buffer[] = [];
+    let size = 0;
+    for await (const chunk of stream) {
+      size += chunk.length;
+      if (size > MAX_ANSWER_BYTES) return unavailable('too_large', `More than ${MAX_ANSWER_BYTES} bytes`);
+      chunks.push(chunk);
+    }
+    return { kind: 'http', status: statusCode, body: new TextDecoder().decode(Buffer.concat(chunks)) };
+  }
+}
+
+function createDispatcher(options: TransportOptions): Dispatcher {
+  const secureContext = createSecureContext({
+    cert: new X509Certificate(options.clientCert).toString(),
+    key: options.clientKey,
+    ca: options.tlsCa,
+    minVersion: 'TLSv1.2',
+  });
+  // Spelled out, so that NODE_TLS_REJECT_UNAUTHORIZED cannot switch verification off.
+  const verified = { rejectUnauthorized: true, timeout: SOCKET_TIMEOUT_MS };
+  const tls = { ...verified, secureContext, servername: options.serverName };
+  return new EnvHttpProxyAgent({
+    // Empty rather than absent, or undici would read the environment.
+    httpProxy: '',
+    httpsProxy: options.proxy ? proxyUrl(options.proxy.url) : '',
+    noProxy: options.proxy?.noProxy ?? '',
+    connect: tls,
+    requestTls: tls,
+    proxyTls: verified,
+    // A proxy that never answers CONNECT would otherwise hold each socket for five minutes.
+    clientFactory: (origin, pool) => new Pool(origin, { ...pool, headersTimeout: SOCKET_TIMEOUT_MS }),
+  });
+}
+
+/** `HTTPS_PROXY` is often a bare `host:port`. It may hold a password, so the error does not repeat it. */
+function proxyUrl(setting: string): string {
+  const url = setting.includes('://') ? setting : `http://${setting}`;
+  if (!/^https?:/i.test(url) || !URL.canParse(url))
+    throw new Error('The proxy must be an http or https URL.');
+  return url;
+}
