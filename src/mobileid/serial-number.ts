@@ -14,3 +14,8 @@ export type SerialNumber = z.infer<typeof serialNumber>;
 export function parseSerialNumber(text: string): SerialNumber | undefined {
   return serialNumber.safeParse(text).data;
 }
+
+/** For serials that were parsed before. Throws rather than let a damaged pin pass for a missing one. */
+export function storedSerialNumber(stored: string): SerialNumber {
+  return serialNumber.parse(stored);
+}

@@ -1,0 +1,116 @@
+CREATE TABLE installation (
+  id INTEGER PRIMARY KEY CHECK (id = 1),
+  salt TEXT NOT NULL,
+  sealed_data_key TEXT NOT NULL
+);
+
+CREATE TABLE signing_keys (
+  id TEXT NOT NULL PRIMARY KEY,
+  algorithm TEXT NOT NULL,
+  sealed_jwk TEXT NOT NULL,
+  created_at DATETIME NOT NULL
+);
+
+CREATE TABLE users (
+  id TEXT NOT NULL PRIMARY KEY,
+  msisdn TEXT NOT NULL UNIQUE,
+  name TEXT,
+  email TEXT,
+  enabled BOOLEAN NOT NULL,
+  admin BOOLEAN NOT NULL,
+  serial TEXT,
+  pinned_at DATETIME,
+  pinned_by TEXT,
+  last_login_at DATETIME,
+  created_at DATETIME NOT NULL
+);
+
+CREATE TABLE groups (
+  name TEXT NOT NULL PRIMARY KEY
+);
+
+CREATE TABLE memberships (
+  user_id TEXT NOT NULL REFERENCES users (id) ON DELETE CASCADE,
+  group_name TEXT NOT NULL REFERENCES groups (name) ON DELETE CASCADE,
+  PRIMARY KEY (user_id, group_name)
+);
+CREATE INDEX memberships_by_group ON memberships (group_name);
+
+CREATE TABLE refused_serials (
+  user_id TEXT NOT NULL REFERENCES users (id) ON DELETE CASCADE,
+  serial TEXT NOT NULL,
+  client_id TEXT NOT NULL,
+  seen_at DATETIME NOT NULL,
+  PRIMARY KEY (user_id, serial)
+);
+
+CREATE TABLE clients (
+  id TEXT NOT NULL PRIMARY KEY,
+  secret_hash TEXT,
+  options TEXT NOT NULL,
+  created_at DATETIME NOT NULL
+);
+
+CREATE TABLE attempts (
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
+  interaction TEXT NOT NULL,
+  client_id TEXT NOT NULL,
+  msisdn TEXT NOT NULL,
+  address TEXT NOT NULL,
+  network TEXT NOT NULL,
+  language TEXT NOT NULL,
+  reference TEXT NOT NULL,
+  text TEXT NOT NULL,
+  state TEXT NOT NULL,
+  counted BOOLEAN NOT NULL,
+  withheld TEXT,
+  user_id TEXT,
+  transaction_id TEXT,
+  profile TEXT,
+  serial TEXT,
+  known_serial BOOLEAN NOT NULL,
+  error TEXT,
+  poll_problem TEXT,
+  portal_url TEXT,
+  created_at DATETIME NOT NULL,
+  expires_at DATETIME NOT NULL,
+  approved_at DATETIME,
+  due_at DATETIME
+);
+CREATE INDEX attempts_by_interaction ON attempts (interaction);
+CREATE INDEX attempts_by_number ON attempts (msisdn, created_at);
+CREATE INDEX attempts_by_network ON attempts (network, counted, created_at);
+CREATE INDEX attempts_by_age ON attempts (created_at);
+CREATE INDEX attempts_due ON attempts (due_at) WHERE due_at IS NOT NULL;
+
+CREATE TABLE audit_records (
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
+  at DATETIME NOT NULL,
+  event TEXT NOT NULL,
+  outcome TEXT NOT NULL,
+  reason TEXT,
+  detail TEXT,
+  actor TEXT,
+  address TEXT,
+  user_id TEXT,
+  msisdn TEXT,
+  client_id TEXT,
+  reference TEXT,
+  serial TEXT
+);
+CREATE INDEX audit_records_by_user ON audit_records (user_id, id);
+
+CREATE TABLE oidc_records (
+  id TEXT NOT NULL PRIMARY KEY,
+  model TEXT NOT NULL,
+  sealed TEXT NOT NULL,
+  alias TEXT,
+  grant_id TEXT,
+  user_id TEXT,
+  consumed_at DATETIME,
+  expires_at DATETIME NOT NULL
+);
+CREATE INDEX oidc_records_by_alias ON oidc_records (alias) WHERE alias IS NOT NULL;
+CREATE INDEX oidc_records_by_grant ON oidc_records (grant_id) WHERE grant_id IS NOT NULL;
+CREATE INDEX oidc_records_by_user ON oidc_records (user_id) WHERE user_id IS NOT NULL;
+CREATE INDEX oidc_records_by_expiry ON oidc_records (expires_at);

@@ -1,0 +1,26 @@
+import type { Database } from './database.ts';
+import type { AuditRecord } from './generated/sqlite/client.ts';
+
+export type { AuditRecord };
+
+export type NewAuditRecord = Pick<AuditRecord, 'at' | 'event' | 'outcome'> & Partial<Omit<AuditRecord, 'id'>>;
+
+export class AuditLog {
+  readonly #rows: Database['auditRecord'];
+
+  constructor(database: Database) {
+    this.#rows = database.auditRecord;
+  }
+
+  async append(record: NewAuditRecord): Promise<void> {
+    await this.#rows.createMany({ data: record });
+  }
+
+  /** Newest first. */
+  list(
+    filter: Partial<Pick<AuditRecord, 'event' | 'userId' | 'msisdn'>>,
+    limit: number,
+  ): Promise<AuditRecord[]> {
+    return this.#rows.findMany({ where: filter, orderBy: { id: 'desc' }, take: limit });
+  }
+}

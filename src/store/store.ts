@@ -1,0 +1,92 @@
+import { Attempts } from './attempts.ts';
+import { AuditLog } from './audit-log.ts';
+import { Clients } from './clients.ts';
+import { connect, type Connection, type Database, type Dialect, lock } from './database.ts';
+import { migrate } from './migrations.ts';
+import { OidcRecords } from './oidc-records.ts';
+import { RefusedSerials } from './refused-serials.ts';
+import { SigningKeys } from './signing-keys.ts';
+import { Users } from './users.ts';
+import { unlockVault, type Vault, WrongSecretKeyError } from './vault.ts';
+
+const TRANSACTION_LIMITS = { maxWait: 20_000, timeout: 20_000 };
+const MIGRATION_LIMITS = { maxWait: 60_000, timeout: 30 * 60_000 };
+
+/** Every query there is. Each method is atomic by itself; several become so in a transaction. */
+export class Tables {
+  readonly attempts: Attempts;
+  readonly audit: AuditLog;
+  readonly clients: Clients;
+  readonly oidcRecords: OidcRecords;
+  readonly refusedSerials: RefusedSerials;
+  readonly signingKeys: SigningKeys;
+  readonly users: Users;
+
+  constructor(database: Database, vault: Vault) {
+    this.attempts = new Attempts(database, vault);
+    this.audit = new AuditLog(database);
+    this.clients = new Clients(database);
+    this.oidcRecords = new OidcRecords(database, vault);
+    this.refusedSerials = new RefusedSerials(database);
+    this.signingKeys = new SigningKeys(database, vault);
+    this.users = new Users(database);
+  }
+}
+
+export class Transaction extends Tables {
+  /** Makes other transactions that ask for the same name, on any instance, wait until this one ends. */
+  readonly lock: (name: string) => Promise<void>;
+
+  constructor(database: Database, vault: Vault, dialect: Dialect) {
+    super(database, vault);
+    this.lock = (name) => lock(database, dialect, name);
+  }
+}
+
+export class Store extends Tables {
+  readonly vault: Vault;
+  readonly #connection: Connection;
+
+  constructor(connection: Connection, vault: Vault) {
+    super(connection.client, vault);
+    this.vault = vault;
+    this.#connection = connection;
+  }
+
+  /** `work` must use only the tables it is given: on SQLite, the store's own wait until the transaction ends. */
+  transaction<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result> {
+    const { client, dialect } = this.#connection;
+    return client.$transaction(
+      (database) => work(new Transaction(database, this.vault, dialect)),
+      TRANSACTION_LIMITS,
+    );
+  }
+
+  close(): Promise<void> {
+    return this.#connection.client.$disconnect();
+  }
+}
+
+/** Connects, migrates and unlocks. With a wrong key, the migrations are undone. */
+export async function openStore(url: string, secretKey: string): Promise<Store> {
+  let connection: Connection | undefined;
+  try {
+    connection = await connect(url);
+    const { client, dialect } = connection;
+    const vault = await client.$transaction(async (transaction) => {
+      await migrate(transaction, dialect);
+      return unlockVault(transaction, secretKey);
+    }, MIGRATION_LIMITS);
+    return new Store(connection, vault);
+  } catch (cause) {
+    await connection?.client.$disconnect().catch(() => {});
+    if (cause instanceof WrongSecretKeyError) throw cause;
+    throw new Error(`Cannot open the database that DATABASE_URL names: ${explain(cause)}`, { cause });
+  }
+}
+
+function explain(error: unknown): string {
+  if (typeof error !== 'object' || error === null) return String(error);
+  const message = 'message' in error ? String(error.message).trim() : '';
+  return message || ('code' in error ? String(error.code) : 'the driver gave no reason');
+}
