@@ -1,0 +1,54 @@
+import type { Attempt, AttemptChanges } from '../store/attempts.ts';
+import type { NewAuditRecord } from '../store/audit-log.ts';
+import type { Transaction } from '../store/store.ts';
+import { type Refusal, REFUSALS } from './refusals.ts';
+
+const MAX_DETAIL_LENGTH = 500;
+
+// An attempt ends only through the two functions here. Whoever wins the change of state writes the one audit record.
+
+export async function failAttempt(
+  transaction: Transaction,
+  { id }: Attempt,
+  refusal: Refusal,
+  now: Date,
+  learned: AttemptChanges = {},
+): Promise<Attempt | undefined> {
+  const outcome = REFUSALS[refusal.reason];
+  const changes = { ...learned, error: outcome, portalUrl: refusal.portalUrl ?? null, dueAt: null };
+  const failed = await transaction.attempts.move(id, ['queued', 'waiting', 'approved'], {
+    ...changes,
+    state: 'failed',
+  });
+  if (!failed) return undefined;
+  const reason = failed.withheld ?? refusal.reason;
+  const detail = refusal.detail === undefined ? null : auditable(refusal.detail);
+  await transaction.audit.append({ ...loginRecord(failed, now), outcome, reason, detail });
+  return failed;
+}
+
+export async function useAttempt(
+  transaction: Transaction,
+  { id }: Attempt,
+  now: Date,
+): Promise<Attempt | undefined> {
+  const used = await transaction.attempts.move(id, ['approved'], {
+    state: 'used',
+    counted: false,
+    dueAt: null,
+  });
+  if (!used) return undefined;
+  const reason = used.knownSerial ? 'serial_matched' : 'serial_pinned';
+  await transaction.audit.append({ ...loginRecord(used, now), outcome: 'success', reason });
+  return used;
+}
+
+/** Makes text from outside fit for a column: PostgreSQL refuses a NUL. */
+export function auditable(text: string): string {
+  return text.slice(0, MAX_DETAIL_LENGTH).replace(/[\p{Cc}\p{Cs}]/gu, ' ');
+}
+
+function loginRecord(attempt: Attempt, at: Date): Omit<NewAuditRecord, 'outcome'> {
+  const { address, userId, msisdn, clientId, reference, serial } = attempt;
+  return { at, event: 'login', address, userId, msisdn, clientId, reference, serial };
+}

@@ -1,0 +1,53 @@
+import { z } from 'zod';
+import { parseMsisdn } from '../mobileid/msisdn.ts';
+import { parseSerialNumber } from '../mobileid/serial-number.ts';
+
+const QUOTED_LENGTH = 60;
+
+/** Shows what was entered inside a message, with invisible characters made visible. */
+export function quoted(text: unknown): string {
+  const shown = String(text);
+  return JSON.stringify(shown.length > QUOTED_LENGTH ? `${shown.slice(0, QUOTED_LENGTH)}…` : shown);
+}
+
+function parsedBy<Value>(
+  parse: (text: string) => Value | undefined,
+  problem: string,
+): z.ZodType<Value, string> {
+  return z.string().transform((text, context) => {
+    const value = parse(text);
+    if (value !== undefined) return value;
+    context.addIssue(`${quoted(text)} ${problem}`);
+    return z.NEVER;
+  });
+}
+
+export const msisdnField = parsedBy(
+  parseMsisdn,
+  'is not a phone number. Write it like 079 123 45 67, or with its country code.',
+);
+
+export const serialField = parsedBy(
+  parseSerialNumber,
+  'is not a Mobile ID serial, which is MID followed by letters and digits.',
+);
+
+/** One line of text that a person reads. */
+export function lineField(label: string, maxLength: number): z.ZodString {
+  return z
+    .string()
+    .trim()
+    .normalize()
+    .min(1, `${label} is empty.`)
+    .max(maxLength, `${label} is longer than ${maxLength} characters.`)
+    .regex(/^[^\p{Cc}\p{Cs}\p{Zl}\p{Zp}]*$/u, `${label} holds a line break or another control character.`);
+}
+
+export const emailField = lineField('The e-mail address', 254).regex(z.regexes.unicodeEmail, {
+  error: (issue) => `${quoted(issue.input)} is not an e-mail address.`,
+});
+
+export const groupField = lineField('The group name', 100).regex(/^[^,;|]*$/, {
+  error: (issue) =>
+    `The group name ${quoted(issue.input)} holds one of , ; | which separate groups in lists.`,
+});
