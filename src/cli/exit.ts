@@ -1,4 +1,5 @@
 import { SettingsError } from '../server/environment.ts';
+import { WrongSecretKeyError } from '../store/vault.ts';
 
 export const EXIT_FAILED = 1;
 export const EXIT_USAGE = 2;
@@ -9,5 +10,6 @@ export class UsageError extends Error {}
 /** Prints the error and gives the exit code for it. */
 export function reportFailure(error: unknown): number {
   process.stderr.write(`${error instanceof Error ? error.message : String(error)}\n`);
-  return error instanceof UsageError || error instanceof SettingsError ? EXIT_USAGE : EXIT_FAILED;
+  const misuse = [UsageError, SettingsError, WrongSecretKeyError].some((kind) => error instanceof kind);
+  return misuse ? EXIT_USAGE : EXIT_FAILED;
 }

@@ -6,6 +6,10 @@ type CommandGroup = () => Promise<{ register: (program: Command) => void }>;
 
 /** Loaded on demand, so that a command starts quickly and `serve` never loads the simulator. */
 const GROUPS = new Map<string, CommandGroup>([
+  ['demo', () => import('./demo.ts')],
+  ['serve', () => import('./serve.ts')],
+  ['users', () => import('./users.ts')],
+  ['clients', () => import('./clients.ts')],
   ['simulator', () => import('./simulator.ts')],
   ['mid', () => import('./mid.ts')],
 ]);
@@ -14,6 +18,9 @@ const program = new Command('mobileid-oidc')
   .description('An OpenID Connect provider that signs people in with Swisscom Mobile ID')
   .showHelpAfterError('Add --help to see the usage.')
   .exitOverride();
+
+// A reader such as `head` may leave before the output ends.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
 
 try {
   const named = GROUPS.get(process.argv[2] ?? '');

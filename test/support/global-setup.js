@@ -1,11 +1,20 @@
 import { chmodSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { startPostgresql } from './postgresql.js';
+import { found } from './prerequisites.js';
 
-export default function setUp() {
+export default async function setUp() {
   const folder = mkdtempSync(join(tmpdir(), 'mobileid-oidc-test-'));
   // PostgreSQL runs as another user when the tests run as root.
   chmodSync(folder, 0o711);
   process.env.TEST_TEMP_DIR = folder;
-  process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+
+  const postgresql = found.postgresql && (await startPostgresql(join(folder, 'postgresql')));
+  if (postgresql) process.env.TEST_POSTGRESQL_URL = postgresql.url;
+  process.once('SIGINT', () => process.exit(130));
+  process.once('exit', () => {
+    postgresql?.stop();
+    rmSync(folder, { recursive: true, force: true });
+  });
 }

@@ -1,0 +1,53 @@
+// Counts down, and reloads once the wait is over: the server decides what comes next.
+const POLL_MS = 1000;
+const POLL_TIMEOUT_MS = 8000;
+
+const { statusUrl, reference, secondsLeft } = document.querySelector('#wait').dataset;
+const connection = document.querySelector('#connection');
+const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+let endsAt = Date.now() + Number(secondsLeft) * 1000;
+
+function showTime() {
+  const left = Math.max(0, (endsAt - Date.now()) / 1000);
+  const whole = Math.ceil(left);
+  document.querySelector('#time-bar').value = left;
+  document.querySelector('#clock').textContent =
+    `${Math.floor(whole / 60)}:${String(whole % 60).padStart(2, '0')}`;
+}
+
+/** Gives undefined when the poll was dropped, or answered by something other than our server. */
+async function fetchStatus() {
+  const abort = new AbortController();
+  const timer = setTimeout(() => abort.abort(), POLL_TIMEOUT_MS);
+  try {
+    const status = await (await fetch(statusUrl, { signal: abort.signal })).json();
+    return status.state ? status : undefined;
+  } catch {
+    return undefined;
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+async function waitForOutcome() {
+  for (let dropped = 0; ; await pause(POLL_MS)) {
+    const status = await fetchStatus();
+    dropped = status ? 0 : dropped + 1;
+    const notice = dropped > 1 ? connection.dataset.offline : '';
+    if (connection.textContent !== notice) connection.textContent = notice;
+    if (!status) continue;
+    if (status.state !== 'waiting' || status.reference !== reference) return;
+    const serverEndsAt = Date.now() + status.secondsLeft * 1000;
+    if (Math.abs(serverEndsAt - endsAt) > 2000) endsAt = serverEndsAt;
+  }
+}
+
+async function continueWhenDone() {
+  await waitForOutcome();
+  // Only one tab can go on, and it should be the one being looked at.
+  if (document.hidden) await pause(2 * POLL_MS);
+  location.reload();
+}
+
+setInterval(showTime, 100);
+void continueWhenDone();

@@ -1,0 +1,84 @@
+import { randomBytes } from 'node:crypto';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { addClient } from '../directory/clients.ts';
+import { systemClock } from '../mobileid/clock.ts';
+import { listen, type Listening } from '../server/listen.ts';
+import { serverSettings } from '../server/server-settings.ts';
+import { startService } from '../server/service.ts';
+import { readSettings } from '../server/settings.ts';
+import { startSimulator } from '../simulator/simulator.ts';
+import { sampleApplication } from './sample-application.ts';
+
+const HOST = '127.0.0.1';
+const USUAL_PORT = 4000;
+const PROVIDER_PATH = '/provider';
+const PHONE_PATH = '/phone';
+
+export interface Demo {
+  url: string;
+  close(): Promise<void>;
+}
+
+/** One port serves the sample application, the provider and the phone. Nothing is read from the environment. */
+export async function startDemo(port?: number): Promise<Demo> {
+  const cleanUps: (() => unknown)[] = [];
+  const close = async (): Promise<void> => {
+    for (const cleanUp of cleanUps.toReversed()) await cleanUp();
+  };
+  try {
+    const folder = mkdtempSync(join(tmpdir(), 'mobileid-oidc-demo-'));
+    cleanUps.push(() => rmSync(folder, { recursive: true, force: true }));
+    const simulator = await startSimulator({ folder: join(folder, 'simulator'), prefix: 'Demo:' });
+    cleanUps.push(() => simulator.close());
+    const listening = await listenOn(port);
+    cleanUps.push(() => listening.close());
+
+    const url = `http://${HOST}:${listening.port}`;
+    const settings = readSettings(serverSettings, { ...simulator.settings, ...demoSettings(url, folder) });
+    const phoneUrl = `${PHONE_PATH}/`;
+    const provider = await startService(settings, { demo: { phoneUrl } });
+    // The provider closes after the port, so that no request finds it gone.
+    cleanUps.splice(-1, 0, () => provider.close());
+
+    const directory = { store: provider.store, clock: systemClock, actor: { name: 'demo' } };
+    const client = { id: 'sample', name: 'Sample App', redirectUris: [`${url}/callback`] };
+    const { secret = '' } = await addClient(directory, client);
+    const application = sampleApplication({
+      url,
+      issuer: settings.ISSUER,
+      clientId: client.id,
+      secret,
+      phoneUrl,
+    });
+    const phone = simulator.phoneHandler(PHONE_PATH);
+    listening.server.on('request', (request, response) => {
+      if (request.url?.startsWith(PROVIDER_PATH)) provider.handle(request, response);
+      else void (request.url?.startsWith(PHONE_PATH) ? phone : application)(request, response);
+    });
+    return { url: `${url}/`, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+function listenOn(port: number | undefined): Promise<Listening> {
+  return port === undefined ? listen(HOST, USUAL_PORT).catch(() => listen(HOST, 0)) : listen(HOST, port);
+}
+
+function demoSettings(url: string, folder: string): Record<string, string> {
+  return {
+    ISSUER: `${url}${PROVIDER_PATH}`,
+    DATABASE_URL: `file:${join(folder, 'demo.db')}`,
+    SECRET_KEY: randomBytes(32).toString('hex'),
+    ENROLLMENT: 'open',
+    LOG_LEVEL: 'warn',
+    // The virtual phone is quick, and trying out the failures is the point.
+    MID_FIRST_POLL_MS: '500',
+    MID_POLL_MS: '500',
+    LIMIT_PER_NUMBER: '100',
+    LIMIT_PER_ADDRESS: '1000',
+  };
+}

@@ -1,0 +1,36 @@
+import type { Attempt } from '../store/attempts.ts';
+import { advance } from './advance.ts';
+import type { Login } from './login.ts';
+
+/** More steps than this wait for a later round, so that a slow Mobile ID cannot use up our memory. */
+const MAX_STEPS_UNDER_WAY = 500;
+
+/** Takes steps in the background. No request waits for one, so no answer's timing shows whether a phone was asked. */
+export class Driver {
+  readonly #login: Login;
+  readonly #underWay = new Map<number, Promise<void>>();
+
+  constructor(login: Login) {
+    this.#login = login;
+  }
+
+  nudge(attempt: Attempt): void {
+    if (this.#underWay.has(attempt.id) || this.#underWay.size >= MAX_STEPS_UNDER_WAY) return;
+    const step = advance(this.#login, attempt)
+      .catch((error: unknown) => {
+        this.#login.log.error({ err: error, reference: attempt.reference }, 'A step of a login failed');
+      })
+      .finally(() => this.#underWay.delete(attempt.id));
+    this.#underWay.set(attempt.id, step);
+  }
+
+  /** For attempts whose tab was closed, or whose instance died. */
+  async nudgeAllDue(): Promise<void> {
+    const { store, clock } = this.#login;
+    for (const attempt of await store.attempts.due(clock(), MAX_STEPS_UNDER_WAY)) this.nudge(attempt);
+  }
+
+  async settled(): Promise<void> {
+    await Promise.all(this.#underWay.values());
+  }
+}

@@ -1,0 +1,56 @@
+import { failAttempt, useAttempt } from '../directory/attempt-records.ts';
+import { type Refusal, REFUSALS } from '../directory/refusals.ts';
+import { lockUser } from '../directory/users.ts';
+import type { Attempt } from '../store/attempts.ts';
+import type { Login } from './login.ts';
+
+/** What a redeemed attempt proves. */
+export interface Authentication {
+  userId: string;
+  at: Date;
+  knownSerial: boolean;
+  /** The signature profile that Mobile ID says it used. */
+  profile: string | null;
+}
+
+/** Fails the attempt, unless it has ended already. */
+export async function refuse(
+  { store, clock, log }: Login,
+  attempt: Attempt,
+  refusal: Refusal,
+): Promise<void> {
+  const failed = await store.transaction((transaction) =>
+    failAttempt(transaction, attempt, refusal, clock()),
+  );
+  const outcome = REFUSALS[refusal.reason];
+  // These two are for the operator to fix. The rest is everyday life, which the audit log has.
+  if (failed && (outcome === 'service_unavailable' || outcome === 'signature_invalid')) {
+    const detail = refusal.detail?.replaceAll(attempt.msisdn.slice(-7), '*******');
+    log.warn({ reference: attempt.reference, reason: refusal.reason, detail }, 'A login failed');
+  }
+}
+
+/** Gives the authentication to one caller, once. */
+export function redeem({ store, clock }: Login, attempt: Attempt): Promise<Authentication | undefined> {
+  return store.transaction(async (transaction) => {
+    const user = await lockUser(transaction, attempt.msisdn);
+    const now = clock();
+    if (!attempt.dueAt || attempt.dueAt <= now) {
+      await failAttempt(transaction, attempt, { reason: 'not_redeemed' }, now);
+      return undefined;
+    }
+    if (!user?.enabled || user.id !== attempt.userId || user.pin?.serial !== attempt.serial) {
+      await failAttempt(transaction, attempt, { reason: 'access_ended' }, now);
+      return undefined;
+    }
+    const used = await useAttempt(transaction, attempt, now);
+    if (!used) return undefined;
+    await transaction.users.update(user.id, { lastLoginAt: now });
+    return {
+      userId: user.id,
+      at: used.approvedAt ?? now,
+      knownSerial: used.knownSerial,
+      profile: used.profile,
+    };
+  });
+}

@@ -1,0 +1,46 @@
+import type { Logger } from 'pino';
+import type { MobileIdClient } from '../mobileid/client.ts';
+import type { Clock } from '../mobileid/clock.ts';
+import type { Trust } from '../mobileid/trust.ts';
+import type { Store } from '../store/store.ts';
+
+/*
+ * One attempt:
+ *
+ *   queued ──send──▶ waiting ──verified and admitted──▶ approved ──redeemed once──▶ used
+ *      └───────────────┴───────────────────────────────────┴──▶ failed
+ *
+ *   start.ts      the form was posted: limits, then a queued attempt
+ *   advance.ts    sends the request, or asks for its status, or ends what is overdue
+ *   admission.ts  a signature came: is it good, and may its owner enter?
+ *   finish.ts     the browser redeems an approval, or cancels
+ *
+ * Every step is a conditional update, so any instance may take it and only one does.
+ * directory/refusals.ts lists every reason for failing.
+ */
+
+export const ENROLLMENT_MODES = ['invited', 'pinned', 'open'] as const;
+
+export interface LoginRules {
+  enrollment: (typeof ENROLLMENT_MODES)[number];
+  prefix: string;
+  trust: Trust;
+  allowSha1: boolean;
+  firstPollMs: number;
+  pollMs: number;
+  limitPerNumber: number;
+  limitPerAddress: number;
+}
+
+/** What every step of an attempt works with. */
+export interface Login {
+  store: Store;
+  mobileId: MobileIdClient;
+  rules: LoginRules;
+  clock: Clock;
+  log: Logger;
+}
+
+export function later(time: Date, milliseconds: number): Date {
+  return new Date(time.getTime() + milliseconds);
+}

@@ -1,0 +1,136 @@
+import type { Messages } from './messages.ts';
+
+export const de: Messages = {
+  languageName: 'Deutsch',
+  languageSwitch: 'Sprache',
+  backTo: (application) => `Zurück zu ${application}`,
+  form: {
+    title: 'Mit Mobile ID anmelden',
+    lead: (application) => `weiter zu ${application}`,
+    label: 'Mobilnummer',
+    hint: 'Zum Beispiel 079 123 45 67. Ausländische Nummern mit Landesvorwahl.',
+    submit: 'Weiter',
+    retry: 'Erneut versuchen',
+    portal: 'Mobile-ID-Portal öffnen',
+    newTab: 'öffnet einen neuen Tab',
+  },
+  wait: {
+    title: 'Bestätigen Sie auf Ihrem Handy',
+    sentTo: 'Anfrage für',
+    reference: 'Referenz',
+    compare: 'Bestätigen Sie nur, wenn Ihr Handy dieselbe Referenz zeigt.',
+    timeLeft: 'Verbleibende Zeit',
+    cancel: 'Abbrechen',
+    refresh: 'Ich habe bestätigt',
+    offline: 'Die Verbindung ist unterbrochen. Wir versuchen es weiter.',
+    silentTitle: 'Nichts auf Ihrem Handy?',
+    silentChecks: [
+      'Prüfen Sie die Nummer oben.',
+      'Entsperren Sie das Handy und prüfen Sie den Empfang. Falls Sie die Mobile ID App nutzen, öffnen Sie sie.',
+      'Fragen Sie Ihren Support, ob diese Nummer registriert ist.',
+    ],
+  },
+  errors: {
+    invalid_number: {
+      title: 'Das ist keine Mobilnummer.',
+      advice: 'Prüfen Sie die Ziffern und versuchen Sie es erneut.',
+    },
+    rate_limited: {
+      title: 'Zu viele Versuche',
+      advice: 'Zu Ihrem Schutz ist die Anmeldung pausiert. Versuchen Sie es in 15 Minuten erneut.',
+    },
+    no_mobile_id: {
+      title: 'Diese Nummer hat keine Mobile ID',
+      advice:
+        'Prüfen Sie die Nummer. Stimmt sie, richten Sie Mobile ID auf mobileid.ch ein oder fragen Sie Ihren Mobilfunkanbieter.',
+    },
+    method_unavailable: {
+      title: 'Ihre Mobile ID ist hier nicht verwendbar',
+      advice:
+        'Diese Anmeldung verlangt eine andere Methode (SIM oder App). Aktivieren Sie diese auf mobileid.ch oder fragen Sie Ihren Support.',
+    },
+    timeout: {
+      title: 'Die Bestätigung kam nicht rechtzeitig',
+      advice:
+        'Entsperren Sie Ihr Handy und versuchen Sie es erneut. Bleibt es still, prüfen Sie die Nummer oder fragen Sie Ihren Support.',
+    },
+    phone_unreachable: {
+      title: 'Ihr Handy war nicht erreichbar',
+      advice:
+        'Prüfen Sie, ob es eingeschaltet ist und Empfang hat, und versuchen Sie es erneut. Hilft das nicht, wenden Sie sich an Ihren Mobilfunkanbieter.',
+    },
+    cancelled: {
+      title: 'Die Anmeldung wurde abgebrochen',
+      advice:
+        'Zeigt Ihr Handy die Anfrage noch an, schliessen Sie sie. Danach können Sie es erneut versuchen.',
+    },
+    pin_blocked: {
+      title: 'Ihre Mobile ID PIN ist gesperrt',
+      advice:
+        'Legen Sie auf mobileid.ch eine neue PIN fest. Verwenden Sie dabei Ihren Wiederherstellungscode, damit wir Sie wiedererkennen.',
+    },
+    suspended: {
+      title: 'Ihre Mobile ID ist sistiert',
+      advice: 'Aktivieren Sie sie auf mobileid.ch erneut oder wenden Sie sich an Ihren Mobilfunkanbieter.',
+    },
+    not_activated: {
+      title: 'Ihre Mobile ID ist noch nicht aktiviert',
+      advice: 'Aktivieren Sie sie auf mobileid.ch und versuchen Sie es dann hier erneut.',
+    },
+    phone_busy: {
+      title: 'Eine andere Anfrage ist noch offen',
+      advice:
+        'Lehnen Sie sie auf dem Handy ab, falls sie nicht von Ihnen stammt, oder warten Sie anderthalb Minuten. Versuchen Sie es dann erneut.',
+    },
+    reactivation_required: {
+      title: 'Ihre Mobile ID muss neu aktiviert werden',
+      advice:
+        'Tun Sie das auf mobileid.ch mit Ihrem Wiederherstellungscode. Hilft das nicht, wenden Sie sich an Ihren Mobilfunkanbieter.',
+    },
+    signature_invalid: {
+      title: 'Ihre Bestätigung liess sich nicht prüfen',
+      advice:
+        'Zur Sicherheit haben wir Sie nicht angemeldet. Versuchen Sie es erneut und melden Sie es Ihrem Support, falls es wieder vorkommt.',
+    },
+    identity_changed: {
+      title: 'Das ist nicht die Mobile ID, die wir kennen',
+      advice:
+        'Das passiert nach einem SIM-Wechsel oder einer neuen PIN ohne Wiederherstellungscode. Bitten Sie Ihren Support, Ihre neue Mobile ID freizugeben.',
+    },
+    not_allowed: {
+      title: 'Sie haben keinen Zugang zu dieser Anwendung',
+      advice: 'Beantragen Sie den Zugang bei Ihrem Support.',
+    },
+    service_unavailable: {
+      title: 'Mobile ID ist zurzeit nicht verfügbar',
+      advice:
+        'Versuchen Sie es in einigen Minuten erneut. Hält die Störung an, melden Sie sie Ihrem Support.',
+    },
+  },
+  problems: {
+    expired: {
+      title: 'Dieser Anmeldelink ist nicht mehr gültig',
+      advice:
+        'Er ist abgelaufen oder wurde schon verwendet, vielleicht in einem anderen Tab. Kehren Sie zur Anwendung zurück und melden Sie sich von dort an. Ihr Browser muss Cookies zulassen.',
+    },
+    bad_request: {
+      title: 'Diese Anmeldeanfrage ist ungültig',
+      advice:
+        'Kehren Sie zur Anwendung zurück und beginnen Sie neu. Hilft das nicht, melden Sie es deren Betreiber.',
+    },
+    not_found: {
+      title: 'Unter dieser Adresse gibt es nichts',
+      advice: 'Öffnen Sie zum Anmelden die gewünschte Anwendung. Sie führt Sie hierher.',
+    },
+    server_error: {
+      title: 'Bei uns ist ein Fehler aufgetreten',
+      advice: 'Laden Sie die Seite gleich nochmals. Hält der Fehler an, melden Sie ihn Ihrem Support.',
+    },
+  },
+  technicalDetail: 'Technische Angabe',
+  demo: {
+    banner: 'Demo: Mobile ID wird simuliert, kein echtes Handy klingelt.',
+    hint: 'In dieser Demo funktioniert jede Mobilnummer.',
+    phone: 'Virtuelles Handy',
+  },
+};

@@ -1,0 +1,132 @@
+import type { Messages } from './messages.ts';
+
+export const en: Messages = {
+  languageName: 'English',
+  languageSwitch: 'Language',
+  backTo: (application) => `Back to ${application}`,
+  form: {
+    title: 'Sign in with Mobile ID',
+    lead: (application) => `to continue to ${application}`,
+    label: 'Mobile number',
+    hint: 'For example 079 123 45 67. For a foreign number, add the country code.',
+    submit: 'Continue',
+    retry: 'Try again',
+    portal: 'Open the Mobile ID portal',
+    newTab: 'opens in a new tab',
+  },
+  wait: {
+    title: 'Confirm on your phone',
+    sentTo: 'Request for',
+    reference: 'Reference',
+    compare: 'Confirm only if your phone shows the same reference.',
+    timeLeft: 'Time left',
+    cancel: 'Cancel',
+    refresh: 'I have confirmed',
+    offline: 'The connection is interrupted. We keep trying.',
+    silentTitle: 'Nothing on your phone?',
+    silentChecks: [
+      'Check the number above.',
+      'Unlock the phone and check that it has reception. If you use the Mobile ID app, open it.',
+      'Ask your administrator whether this number is registered.',
+    ],
+  },
+  errors: {
+    invalid_number: {
+      title: 'This is not a mobile number.',
+      advice: 'Check the digits and try again.',
+    },
+    rate_limited: {
+      title: 'Too many attempts',
+      advice: 'For your protection, signing in is paused. Wait 15 minutes, then try again.',
+    },
+    no_mobile_id: {
+      title: 'This number has no Mobile ID',
+      advice:
+        'Check the number. If it is right, set up Mobile ID at mobileid.ch or ask your mobile operator.',
+    },
+    method_unavailable: {
+      title: 'Your Mobile ID cannot be used here',
+      advice:
+        'This sign-in needs another method (SIM or app). Activate it at mobileid.ch or ask your administrator.',
+    },
+    timeout: {
+      title: 'No confirmation arrived in time',
+      advice:
+        'Unlock your phone and try again. If it stays silent, check the number or ask your administrator.',
+    },
+    phone_unreachable: {
+      title: 'Your phone could not be reached',
+      advice:
+        'Check that it is on and has reception, then try again. If this persists, contact your mobile operator.',
+    },
+    cancelled: {
+      title: 'The sign-in was cancelled',
+      advice: 'If the request is still on your phone, dismiss it. Then you can try again.',
+    },
+    pin_blocked: {
+      title: 'Your Mobile ID PIN is blocked',
+      advice: 'Set a new PIN at mobileid.ch. Use your recovery code there, so that we still recognise you.',
+    },
+    suspended: {
+      title: 'Your Mobile ID is suspended',
+      advice: 'Activate it again at mobileid.ch, or contact your mobile operator.',
+    },
+    not_activated: {
+      title: 'Your Mobile ID is not activated yet',
+      advice: 'Activate it at mobileid.ch, then try again here.',
+    },
+    phone_busy: {
+      title: 'Another request is still open',
+      advice:
+        'Dismiss it on your phone unless you started it yourself, or wait a minute and a half. Then try again.',
+    },
+    reactivation_required: {
+      title: 'Your Mobile ID must be activated again',
+      advice:
+        'Do so at mobileid.ch with your recovery code. If that does not help, contact your mobile operator.',
+    },
+    signature_invalid: {
+      title: 'Your confirmation could not be verified',
+      advice:
+        'To be safe, we have not signed you in. Try again, and tell your administrator if this happens again.',
+    },
+    identity_changed: {
+      title: 'This is not the Mobile ID we know',
+      advice:
+        'This happens after a new SIM or a PIN reset without the recovery code. Ask your administrator to approve your new Mobile ID.',
+    },
+    not_allowed: {
+      title: 'You have no access to this application',
+      advice: 'Ask your administrator for access.',
+    },
+    service_unavailable: {
+      title: 'Mobile ID is not available right now',
+      advice: 'Try again in a few minutes. If this persists, tell your administrator.',
+    },
+  },
+  problems: {
+    expired: {
+      title: 'This sign-in link is no longer valid',
+      advice:
+        'It has expired or was already used, perhaps in another tab. Return to the application and sign in from there. Your browser must allow cookies.',
+    },
+    bad_request: {
+      title: 'This sign-in request is not valid',
+      advice: 'Return to the application and start again. If this persists, tell the people who run it.',
+    },
+    not_found: {
+      title: 'There is nothing at this address',
+      advice: 'To sign in, open the application you want to use. It will bring you here.',
+    },
+    server_error: {
+      title: 'Something went wrong on our side',
+      advice: 'Reload this page in a moment. If this persists, tell your administrator.',
+    },
+  },
+  technicalDetail: 'Technical detail',
+  demo: {
+    banner: 'Demo: Mobile ID is simulated, and no real phone rings.',
+    hint: 'In this demo, any mobile number works.',
+    phone: 'Virtual phone',
+  },
+};

@@ -1,0 +1,134 @@
+import type { Messages } from './messages.ts';
+
+export const fr: Messages = {
+  languageName: 'Français',
+  languageSwitch: 'Langue',
+  backTo: (application) => `Retour à ${application}`,
+  form: {
+    title: 'Se connecter avec Mobile ID',
+    lead: (application) => `pour accéder à ${application}`,
+    label: 'Numéro de mobile',
+    hint: 'Par exemple 079 123 45 67. Pour un numéro étranger, ajoutez l’indicatif du pays.',
+    submit: 'Continuer',
+    retry: 'Réessayer',
+    portal: 'Ouvrir le portail Mobile ID',
+    newTab: 's’ouvre dans un nouvel onglet',
+  },
+  wait: {
+    title: 'Confirmez sur votre téléphone',
+    sentTo: 'Demande pour le',
+    reference: 'Référence',
+    compare: 'Ne confirmez que si votre téléphone affiche la même référence.',
+    timeLeft: 'Temps restant',
+    cancel: 'Annuler',
+    refresh: 'J’ai confirmé',
+    offline: 'La connexion est interrompue. Nous continuons d’essayer.',
+    silentTitle: 'Rien sur votre téléphone\u202f?',
+    silentChecks: [
+      'Vérifiez le numéro ci-dessus.',
+      'Déverrouillez le téléphone et vérifiez le réseau. Si vous utilisez l’app Mobile ID, ouvrez-la.',
+      'Demandez à votre support si ce numéro est enregistré.',
+    ],
+  },
+  errors: {
+    invalid_number: {
+      title: 'Ce n’est pas un numéro de mobile.',
+      advice: 'Vérifiez les chiffres et réessayez.',
+    },
+    rate_limited: {
+      title: 'Trop de tentatives',
+      advice: 'Pour votre protection, la connexion est suspendue. Réessayez dans 15 minutes.',
+    },
+    no_mobile_id: {
+      title: 'Ce numéro n’a pas de Mobile ID',
+      advice:
+        'Vérifiez le numéro. S’il est correct, configurez Mobile ID sur mobileid.ch ou contactez votre opérateur.',
+    },
+    method_unavailable: {
+      title: 'Votre Mobile ID n’est pas utilisable ici',
+      advice:
+        'Cette connexion exige une autre méthode (SIM ou app). Activez-la sur mobileid.ch ou contactez votre support.',
+    },
+    timeout: {
+      title: 'La confirmation n’est pas arrivée à temps',
+      advice:
+        'Déverrouillez votre téléphone et réessayez. S’il reste muet, vérifiez le numéro ou contactez votre support.',
+    },
+    phone_unreachable: {
+      title: 'Votre téléphone est injoignable',
+      advice:
+        'Vérifiez qu’il est allumé et qu’il capte le réseau, puis réessayez. Si cela persiste, contactez votre opérateur.',
+    },
+    cancelled: {
+      title: 'La connexion a été annulée',
+      advice:
+        'Si la demande est encore affichée sur votre téléphone, fermez-la. Vous pourrez ensuite réessayer.',
+    },
+    pin_blocked: {
+      title: 'Votre code PIN Mobile ID est bloqué',
+      advice:
+        'Définissez un nouveau PIN sur mobileid.ch. Utilisez votre code de récupération pour que nous puissions vous reconnaître.',
+    },
+    suspended: {
+      title: 'Votre Mobile ID est suspendu',
+      advice: 'Réactivez-le sur mobileid.ch ou contactez votre opérateur.',
+    },
+    not_activated: {
+      title: 'Votre Mobile ID n’est pas encore activé',
+      advice: 'Activez-le sur mobileid.ch, puis réessayez ici.',
+    },
+    phone_busy: {
+      title: 'Une autre demande est encore en cours',
+      advice:
+        'Refusez-la sur votre téléphone si elle ne vient pas de vous, ou attendez une minute et demie. Réessayez ensuite.',
+    },
+    reactivation_required: {
+      title: 'Votre Mobile ID doit être réactivé',
+      advice:
+        'Faites-le sur mobileid.ch avec votre code de récupération. Si cela ne suffit pas, contactez votre opérateur.',
+    },
+    signature_invalid: {
+      title: 'Votre confirmation n’a pas pu être vérifiée',
+      advice:
+        'Par sécurité, la connexion a été refusée. Réessayez, et avertissez votre support si cela se reproduit.',
+    },
+    identity_changed: {
+      title: 'Ce n’est pas le Mobile ID que nous connaissons',
+      advice:
+        'Cela arrive après un changement de SIM ou de PIN sans code de récupération. Demandez à votre support de valider votre nouveau Mobile ID.',
+    },
+    not_allowed: {
+      title: 'Vous n’avez pas accès à cette application',
+      advice: 'Demandez l’accès à votre support.',
+    },
+    service_unavailable: {
+      title: 'Mobile ID est momentanément indisponible',
+      advice: 'Réessayez dans quelques minutes. Si cela persiste, avertissez votre support.',
+    },
+  },
+  problems: {
+    expired: {
+      title: 'Ce lien de connexion n’est plus valable',
+      advice:
+        'Il a expiré ou a déjà servi, peut-être dans un autre onglet. Retournez à l’application et connectez-vous depuis celle-ci. Votre navigateur doit accepter les cookies.',
+    },
+    bad_request: {
+      title: 'Cette demande de connexion n’est pas valable',
+      advice: 'Retournez à l’application et recommencez. Si cela persiste, avertissez son exploitant.',
+    },
+    not_found: {
+      title: 'Il n’y a rien à cette adresse',
+      advice: 'Pour vous connecter, ouvrez l’application souhaitée. Elle vous conduira ici.',
+    },
+    server_error: {
+      title: 'Une erreur s’est produite de notre côté',
+      advice: 'Rechargez la page dans un instant. Si cela persiste, avertissez votre support.',
+    },
+  },
+  technicalDetail: 'Détail technique',
+  demo: {
+    banner: 'Démo\u202f: Mobile ID est simulé, aucun vrai téléphone ne sonne.',
+    hint: 'Dans cette démo, tout numéro de mobile fonctionne.',
+    phone: 'Téléphone virtuel',
+  },
+};

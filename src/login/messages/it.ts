@@ -1,0 +1,133 @@
+import type { Messages } from './messages.ts';
+
+export const it: Messages = {
+  languageName: 'Italiano',
+  languageSwitch: 'Lingua',
+  backTo: (application) => `Torna a ${application}`,
+  form: {
+    title: 'Accedi con Mobile ID',
+    lead: (application) => `per continuare su ${application}`,
+    label: 'Numero di cellulare',
+    hint: 'Per esempio 079 123 45 67. Per un numero estero aggiunga il prefisso internazionale.',
+    submit: 'Continua',
+    retry: 'Riprova',
+    portal: 'Apri il portale Mobile ID',
+    newTab: 'si apre in una nuova scheda',
+  },
+  wait: {
+    title: 'Confermi sul suo cellulare',
+    sentTo: 'Richiesta per il numero',
+    reference: 'Riferimento',
+    compare: 'Confermi solo se il cellulare mostra lo stesso riferimento.',
+    timeLeft: 'Tempo rimanente',
+    cancel: 'Annulla',
+    refresh: 'Ho confermato',
+    offline: 'La connessione è interrotta. Continuiamo a provare.',
+    silentTitle: 'Niente sul cellulare?',
+    silentChecks: [
+      'Controlli il numero qui sopra.',
+      'Sblocchi il cellulare e verifichi la ricezione. Se usa l’app Mobile ID, la apra.',
+      'Chieda al suo supporto se questo numero è registrato.',
+    ],
+  },
+  errors: {
+    invalid_number: {
+      title: 'Questo non è un numero di cellulare.',
+      advice: 'Controlli le cifre e riprovi.',
+    },
+    rate_limited: {
+      title: 'Troppi tentativi',
+      advice: 'Per la sua protezione l’accesso è sospeso. Riprovi tra 15 minuti.',
+    },
+    no_mobile_id: {
+      title: 'Questo numero non ha Mobile ID',
+      advice:
+        'Controlli il numero. Se è corretto, configuri Mobile ID su mobileid.ch o contatti il suo operatore.',
+    },
+    method_unavailable: {
+      title: 'Il suo Mobile ID non è utilizzabile qui',
+      advice:
+        'Questo accesso richiede un altro metodo (SIM o app). Lo attivi su mobileid.ch o contatti il suo supporto.',
+    },
+    timeout: {
+      title: 'La conferma non è arrivata in tempo',
+      advice:
+        'Sblocchi il cellulare e riprovi. Se non riceve nulla, controlli il numero o contatti il suo supporto.',
+    },
+    phone_unreachable: {
+      title: 'Il suo cellulare non è raggiungibile',
+      advice:
+        'Verifichi che sia acceso e abbia campo, poi riprovi. Se il problema persiste, contatti il suo operatore.',
+    },
+    cancelled: {
+      title: 'L’accesso è stato annullato',
+      advice: 'Se la richiesta è ancora sul cellulare, la chiuda. Poi può riprovare.',
+    },
+    pin_blocked: {
+      title: 'Il suo PIN Mobile ID è bloccato',
+      advice:
+        'Imposti un nuovo PIN su mobileid.ch. Usi il suo codice di ripristino, così potremo riconoscerla.',
+    },
+    suspended: {
+      title: 'Il suo Mobile ID è sospeso',
+      advice: 'Lo riattivi su mobileid.ch o contatti il suo operatore.',
+    },
+    not_activated: {
+      title: 'Il suo Mobile ID non è ancora attivo',
+      advice: 'Lo attivi su mobileid.ch, poi riprovi qui.',
+    },
+    phone_busy: {
+      title: 'Un’altra richiesta è ancora aperta',
+      advice:
+        'La rifiuti sul cellulare se non l’ha avviata lei, oppure attenda un minuto e mezzo. Poi riprovi.',
+    },
+    reactivation_required: {
+      title: 'Il suo Mobile ID deve essere riattivato',
+      advice:
+        'Lo faccia su mobileid.ch con il suo codice di ripristino. Se non basta, contatti il suo operatore.',
+    },
+    signature_invalid: {
+      title: 'Non è stato possibile verificare la conferma',
+      advice:
+        'Per sicurezza l’accesso è stato rifiutato. Riprovi e, se succede di nuovo, avvisi il suo supporto.',
+    },
+    identity_changed: {
+      title: 'Questo non è il Mobile ID che conosciamo',
+      advice:
+        'Succede dopo un cambio di SIM o di PIN senza codice di ripristino. Chieda al suo supporto di approvare il nuovo Mobile ID.',
+    },
+    not_allowed: {
+      title: 'Non ha accesso a questa applicazione',
+      advice: 'Richieda l’accesso al suo supporto.',
+    },
+    service_unavailable: {
+      title: 'Mobile ID non è al momento disponibile',
+      advice: 'Riprovi tra qualche minuto. Se il problema persiste, avvisi il suo supporto.',
+    },
+  },
+  problems: {
+    expired: {
+      title: 'Questo link di accesso non è più valido',
+      advice:
+        'È scaduto o è già stato usato, forse in un’altra scheda. Torni all’applicazione e acceda da lì. Il browser deve accettare i cookie.',
+    },
+    bad_request: {
+      title: 'Questa richiesta di accesso non è valida',
+      advice: 'Torni all’applicazione e ricominci. Se il problema persiste, avvisi chi la gestisce.',
+    },
+    not_found: {
+      title: 'A questo indirizzo non c’è nulla',
+      advice: 'Per accedere apra l’applicazione che desidera usare. La porterà qui.',
+    },
+    server_error: {
+      title: 'Si è verificato un errore da parte nostra',
+      advice: 'Ricarichi la pagina tra un momento. Se il problema persiste, avvisi il suo supporto.',
+    },
+  },
+  technicalDetail: 'Dettaglio tecnico',
+  demo: {
+    banner: 'Demo: Mobile ID è simulato, nessun cellulare vero squilla.',
+    hint: 'In questa demo funziona qualsiasi numero di cellulare.',
+    phone: 'Cellulare virtuale',
+  },
+};

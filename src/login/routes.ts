@@ -1,0 +1,117 @@
+import { Router, type RouterContext, type RouterMiddleware } from '@koa/router';
+import { parseMsisdn } from '../mobileid/msisdn.ts';
+import type { Attempt } from '../store/attempts.ts';
+import type { Driver } from './driver.ts';
+import { redeem, refuse } from './finish.ts';
+import { readForm } from './form.ts';
+import type { FindInteraction } from './interactions.ts';
+import { isOpen } from './limits.ts';
+import type { Login } from './login.ts';
+import { LoginPage, secondsLeft } from './login-page.ts';
+import type { Pages } from './pages.ts';
+import { startAttempt } from './start.ts';
+
+interface Dependencies {
+  login: Login;
+  driver: Driver;
+  pages: Pages;
+  findInteraction: FindInteraction;
+}
+
+type Handler = (dependencies: Dependencies, page: LoginPage) => Promise<void>;
+
+/**
+ * All routes lie under the path that the interaction's cookie is scoped to. That keeps tabs apart, and since the uid
+ * cannot be guessed, no other site can forge a request to them.
+ */
+export function loginRoutes(dependencies: Dependencies): Router {
+  const { pages, findInteraction } = dependencies;
+  const showExpired = (context: RouterContext): void => pages.problem(context, 'expired', 400);
+  const route =
+    (handler: Handler, expired = showExpired): RouterMiddleware =>
+    async (context) => {
+      const interaction = await findInteraction(context);
+      if (!interaction || interaction.uid !== context.params['uid']) return expired(context);
+      return handler(dependencies, new LoginPage(pages, context, interaction));
+    };
+
+  const router = new Router({ prefix: '/interaction/:uid' });
+  router.get('/', route(show));
+  router.post('/', route(submit));
+  router.get('/status', route(reportStatus, reportExpired));
+  router.post('/cancel', route(cancel));
+  router.get('/abort', route(returnToApplication));
+  return router;
+}
+
+/** The form, the wait or the error; or onwards, once approved. Reloading it is the whole flow without JavaScript. */
+async function show(dependencies: Dependencies, page: LoginPage): Promise<void> {
+  const { interaction } = page;
+  if (interaction.resumeUrl) return page.goTo(interaction.resumeUrl);
+  let attempt = await currentAttempt(dependencies, page);
+  if (attempt?.state === 'approved') {
+    const authentication = await redeem(dependencies.login, attempt);
+    if (authentication) return page.goTo(await interaction.succeed(authentication));
+    attempt = await currentAttempt(dependencies, page);
+  }
+  if (!attempt) return page.showForm();
+  if (isOpen(attempt)) return page.showWait(attempt, dependencies.login.clock());
+  return attempt.state === 'failed' ? page.showFailure(attempt) : page.showUsed();
+}
+
+async function submit({ login, driver }: Dependencies, page: LoginPage): Promise<void> {
+  const { context, interaction } = page;
+  if (interaction.resumeUrl) return page.reload();
+  const typed = (await readForm(context)).get('msisdn') ?? '';
+  const msisdn = parseMsisdn(typed);
+  if (!msisdn) return page.showInvalidNumber(typed);
+  const attempt = await startAttempt(login, {
+    interactionUid: interaction.uid,
+    client: interaction.client,
+    msisdn,
+    address: context.ip,
+    language: page.language,
+  });
+  driver.nudge(attempt);
+  page.reload();
+}
+
+async function reportStatus(dependencies: Dependencies, page: LoginPage): Promise<void> {
+  const attempt = await currentAttempt(dependencies, page);
+  page.context.body = attempt ? statusOf(attempt, dependencies.login.clock()) : { state: 'none' };
+}
+
+function statusOf(attempt: Attempt, now: Date): Record<string, unknown> {
+  const { state, reference, error } = attempt;
+  if (isOpen(attempt)) return { state: 'waiting', reference, secondsLeft: secondsLeft(attempt, now) };
+  return state === 'failed' ? { state, error } : { state };
+}
+
+function reportExpired(context: RouterContext): void {
+  context.status = 400;
+  context.body = { state: 'expired' };
+}
+
+async function cancel(dependencies: Dependencies, page: LoginPage): Promise<void> {
+  await cancelAttempt(dependencies, page);
+  page.reload();
+}
+
+async function returnToApplication(dependencies: Dependencies, page: LoginPage): Promise<void> {
+  await cancelAttempt(dependencies, page);
+  page.goTo(await page.interaction.deny());
+}
+
+async function cancelAttempt({ login }: Dependencies, page: LoginPage): Promise<void> {
+  const attempt = await login.store.attempts.latestOf(page.interaction.uid);
+  if (attempt) await refuse(login, attempt, { reason: 'cancelled_in_browser' });
+}
+
+async function currentAttempt(
+  { login, driver }: Dependencies,
+  page: LoginPage,
+): Promise<Attempt | undefined> {
+  const attempt = await login.store.attempts.latestOf(page.interaction.uid);
+  if (attempt && isOpen(attempt)) driver.nudge(attempt);
+  return attempt;
+}

@@ -1,0 +1,103 @@
+import type { RequestListener } from 'node:http';
+import { type Logger, pino } from 'pino';
+import { Driver } from '../login/driver.ts';
+import type { Login, LoginRules } from '../login/login.ts';
+import { Pages, type Site } from '../login/pages.ts';
+import { loginRoutes } from '../login/routes.ts';
+import { MobileIdClient } from '../mobileid/client.ts';
+import { type Clock, systemClock } from '../mobileid/clock.ts';
+import { interactionFinder } from '../oidc/interactions.ts';
+import { createProvider } from '../oidc/provider.ts';
+import { openStore, type Store } from '../store/store.ts';
+import { createApp } from './app.ts';
+import { basePathOf, edge } from './edge.ts';
+import { repeat } from './repeat.ts';
+import type { ServerSettings } from './server-settings.ts';
+import { sweep } from './sweep.ts';
+
+const SWEEP_PAUSE_MS = 60_000;
+const MAX_DRIVER_PAUSE_MS = 500;
+
+export interface ServiceOptions {
+  clock?: Clock;
+  log?: Logger;
+  demo?: Site['demo'];
+}
+
+/** The whole provider, short of a listening socket. */
+export interface Service {
+  handle: RequestListener;
+  store: Store;
+  log: Logger;
+  /** Lets steps under way finish first. */
+  close(): Promise<void>;
+}
+
+export async function startService(settings: ServerSettings, options: ServiceOptions = {}): Promise<Service> {
+  const store = await openStore(settings.DATABASE_URL, settings.SECRET_KEY);
+  try {
+    return await wire(settings, store, options);
+  } catch (error) {
+    await store.close();
+    throw error;
+  }
+}
+
+async function wire(settings: ServerSettings, store: Store, options: ServiceOptions): Promise<Service> {
+  const { clock = systemClock, log = pino({ level: settings.LOG_LEVEL }), demo } = options;
+  const issuer = settings.ISSUER;
+  const pages = new Pages({ basePath: basePathOf(issuer), demo });
+  const sessionSeconds = settings.SESSION_MINUTES * 60;
+  const provider = await createProvider({ issuer, sessionSeconds, store, pages, clock, log });
+
+  const mobileId = mobileIdClient(settings, clock);
+  const login: Login = { store, mobileId, rules: loginRules(settings), clock, log };
+  const driver = new Driver(login);
+  const routers = [
+    loginRoutes({ login, driver, pages, findInteraction: interactionFinder(provider, store) }),
+  ];
+  const app = createApp({ issuer, pages, routers, provider: provider.callback(), log });
+
+  const driverPause = Math.min(settings.MID_POLL_MS, MAX_DRIVER_PAUSE_MS);
+  const background = [
+    repeat('Advancing attempts', driverPause, log, () => driver.nudgeAllDue()),
+    repeat('Sweeping', SWEEP_PAUSE_MS, log, () => sweep(store, clock())),
+  ];
+  return {
+    handle: edge(issuer, settings.TRUST_PROXY, app.callback()),
+    store,
+    log,
+    async close() {
+      await Promise.all(background.map((task) => task.stop()));
+      await driver.settled();
+      await Promise.all([mobileId.close(), store.close()]);
+    },
+  };
+}
+
+function mobileIdClient(settings: ServerSettings, clock: Clock): MobileIdClient {
+  const proxyUrl = settings.HTTPS_PROXY ?? settings.https_proxy;
+  return new MobileIdClient({
+    url: settings.MID_URL,
+    apId: settings.MID_AP_ID,
+    apPassword: settings.MID_AP_PASSWORD,
+    clientCert: settings.MID_CLIENT_CERT,
+    clientKey: settings.MID_CLIENT_KEY,
+    tlsCa: settings.MID_TLS_CA,
+    proxy: proxyUrl ? { url: proxyUrl, noProxy: settings.NO_PROXY ?? settings.no_proxy } : undefined,
+    clock,
+  });
+}
+
+function loginRules(settings: ServerSettings): LoginRules {
+  return {
+    enrollment: settings.ENROLLMENT,
+    prefix: settings.MID_PREFIX,
+    trust: settings.MID_TRUST,
+    allowSha1: settings.MID_ALLOW_SHA1,
+    firstPollMs: settings.MID_FIRST_POLL_MS,
+    pollMs: settings.MID_POLL_MS,
+    limitPerNumber: settings.LIMIT_PER_NUMBER,
+    limitPerAddress: settings.LIMIT_PER_ADDRESS,
+  };
+}

@@ -1,0 +1,41 @@
+import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { chownSync, mkdirSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { dirname, join } from 'node:path';
+import { found } from './prerequisites.js';
+
+export async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
+
+/** PostgreSQL refuses to run as root. */
+function serverUser() {
+  if (process.getuid?.() !== 0) return {};
+  const id = (flag) => Number(execFileSync('id', [flag, 'nobody'], { encoding: 'utf8' }));
+  return { uid: id('-u'), gid: id('-g') };
+}
+
+/** Starts a server of our own on loopback, with its data in `folder`. */
+export async function startPostgresql(folder) {
+  const user = serverUser();
+  mkdirSync(folder);
+  if (user.uid) chownSync(folder, user.uid, user.gid);
+  const run = (program, ...args) =>
+    execFileSync(join(dirname(found.postgresql), program), ['-D', 'data', ...args], { ...user, cwd: folder });
+  const port = await freePort();
+  // A zone other than UTC shows up any time that is stored or read in local time.
+  const options = `-p ${port} -h 127.0.0.1 -k '' -c fsync=off -c timezone=Pacific/Auckland`;
+  const start = () => run('pg_ctl', '-l', 'log', '-o', options, '-w', 'start');
+  run('initdb', '--auth=trust', '--username=test', '--encoding=UTF8', '--locale=C', '--no-sync');
+  start();
+  return {
+    url: `postgres://test@127.0.0.1:${port}`,
+    start,
+    stop: () => run('pg_ctl', '-m', 'fast', '-w', 'stop'),
+  };
+}
