@@ -13,7 +13,7 @@ export function readSavedSignature(file: Uint8Array): Uint8Array {
   if (text.startsWith('{')) {
     return (
       decodeBase64(signatureInRestAnswer(text) ?? '') ??
-      refuse('The JSON is not a Mobile ID answer with a signature.')
+      refuse('The JSON is broken, or is not a Mobile ID answer with a signature.')
     );
   }
   if (text.includes('-----BEGIN ')) {

@@ -15,7 +15,7 @@ export interface TransportOptions {
   clientCert: string | Buffer;
   /** PEM. */
   clientKey: string | Buffer;
-  /** Replaces Node's roots for checking the server. */
+  /** Replaces Node's roots. Leave out the issuer of `clientCert`: OpenSSL would send it along as a chain. */
   tlsCa?: string | Buffer | (string | Buffer)[];
   /** The name expected in the server's certificate, for when `url` holds an IP address. */
   serverName?: string;

@@ -59,6 +59,7 @@ describe('loadTrust', () => {
     ['is a web page', '<html>Not found</html>', 'holds no certificate'],
     ['holds only a key', key.privateKey.export({ type: 'pkcs8', format: 'pem' }), 'holds no certificate'],
     ['is cut-off DER', root.der.subarray(0, 100), 'holds a damaged certificate'],
+    ['has an impossible date', authority('Odd', { to: '2049-13-01' }).pem, 'holds a damaged certificate'],
     ['has a cut-off second block', root.pem + second.pem.slice(0, 100), 'holds a damaged certificate'],
   ])('names a file that %s, even beside a good one', (_, content, cause) => {
     const file = fileWith(content);
