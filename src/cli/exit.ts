@@ -1,3 +1,4 @@
+import { messageOf } from '../mobileid/system-error.ts';
 import { SettingsError } from '../server/environment.ts';
 import { WrongSecretKeyError } from '../store/vault.ts';
 
@@ -9,7 +10,7 @@ export class UsageError extends Error {}
 
 /** Prints the error and gives the exit code for it. */
 export function reportFailure(error: unknown): number {
-  process.stderr.write(`${error instanceof Error ? error.message : String(error)}\n`);
+  process.stderr.write(`${messageOf(error)}\n`);
   const misuse = [UsageError, SettingsError, WrongSecretKeyError].some((kind) => error instanceof kind);
   return misuse ? EXIT_USAGE : EXIT_FAILED;
 }

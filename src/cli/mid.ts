@@ -3,10 +3,12 @@ import { InvalidArgumentError, type Command } from 'commander';
 import { z } from 'zod';
 import { printable } from '../mobileid/printable.ts';
 import { readSavedSignature } from '../mobileid/saved-signature.ts';
+import { messageOf } from '../mobileid/system-error.ts';
 import { loadTrust } from '../mobileid/trust.ts';
 import { SignatureError, verifySignature, type VerifiedSignature } from '../mobileid/verify.ts';
 import { readSettings, verifierSettings } from '../server/settings.ts';
 import { EXIT_FAILED, UsageError } from './exit.ts';
+import { collect } from './options.ts';
 import { print, table, type JsonOption } from './output.ts';
 
 interface VerifyOptions extends JsonOption {
@@ -90,12 +92,8 @@ function asUsage<T>(what: string, read: () => T): T {
   try {
     return read();
   } catch (cause) {
-    throw new UsageError(`${what}: ${cause instanceof Error ? cause.message : String(cause)}`, { cause });
+    throw new UsageError(`${what}: ${messageOf(cause)}`, { cause });
   }
-}
-
-function collect(value: string, earlier: string[] = []): string[] {
-  return [...earlier, value];
 }
 
 function parseMoment(text: string): Date {

@@ -1,3 +1,4 @@
+import { printable } from '../mobileid/printable.ts';
 import type { Attempt, AttemptChanges } from '../store/attempts.ts';
 import type { NewAuditRecord } from '../store/audit-log.ts';
 import type { Transaction } from '../store/store.ts';
@@ -22,7 +23,7 @@ export async function failAttempt(
   });
   if (!failed) return undefined;
   const reason = failed.withheld ?? refusal.reason;
-  const detail = refusal.detail === undefined ? null : auditable(refusal.detail);
+  const detail = refusal.detail === undefined ? null : printable(refusal.detail, MAX_DETAIL_LENGTH);
   await transaction.audit.append({ ...loginRecord(failed, now), outcome, reason, detail });
   return failed;
 }
@@ -41,11 +42,6 @@ export async function useAttempt(
   const reason = used.knownSerial ? 'serial_matched' : 'serial_pinned';
   await transaction.audit.append({ ...loginRecord(used, now), outcome: 'success', reason });
   return used;
-}
-
-/** Makes text from outside fit for a column: PostgreSQL refuses a NUL. */
-export function auditable(text: string): string {
-  return text.slice(0, MAX_DETAIL_LENGTH).replace(/[\p{Cc}\p{Cs}]/gu, ' ');
 }
 
 function loginRecord(attempt: Attempt, at: Date): Omit<NewAuditRecord, 'outcome'> {

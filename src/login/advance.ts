@@ -1,4 +1,3 @@
-import { auditable } from '../directory/attempt-records.ts';
 import type { Reason } from '../directory/refusals.ts';
 import type { Outcome } from '../mobileid/outcome.ts';
 import { SOCKET_TIMEOUT_MS, TRANSACTION_TIMEOUT_MS } from '../mobileid/timeouts.ts';
@@ -66,7 +65,7 @@ async function poll(login: Login, attempt: Attempt): Promise<void> {
   const outcome = await login.mobileId.queryStatus({ transactionId, msisdn });
   if (outcome.kind !== 'pending' && outcome.kind !== 'unavailable') return conclude(login, attempt, outcome);
   await login.store.attempts.step(attempt, {
-    pollProblem: outcome.kind === 'unavailable' ? auditable(`${outcome.cause}: ${outcome.detail}`) : null,
+    pollProblem: outcome.kind === 'unavailable' ? refusalFor(outcome).detail : null,
     dueAt: later(login.clock(), login.rules.pollMs),
   });
 }

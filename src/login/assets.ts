@@ -26,7 +26,10 @@ export class Assets {
   middleware(): Middleware {
     return async (context, next) => {
       const file = this.#files.get(context.path);
-      if (!file || (context.method !== 'GET' && context.method !== 'HEAD')) return void (await next());
+      if (!file || (context.method !== 'GET' && context.method !== 'HEAD')) {
+        await next();
+        return;
+      }
       const current = context.query['v'] === file.version;
       context.set('Cache-Control', current ? 'public, max-age=31536000, immutable' : 'no-cache');
       context.type = extname(context.path);

@@ -1,15 +1,13 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { z } from 'zod';
 import { decodeText } from './decode-text.ts';
 import { Certificate } from './pki/certificate.ts';
 import { looksBinary, pemBlocks } from './pki/pem.ts';
+import { errorCodeOf } from './system-error.ts';
 
 /** In a folder only these count, so a note may lie beside the roots and `root.pem.old` is not trusted. */
 const CERTIFICATE_FILE = /^[^.].*\.(?:pem|crt|cer|der)$/i;
 const MAX_REMEMBERED = 32;
-
-const systemError = z.object({ code: z.string() });
 
 /** The certificates that signatures are checked against. Load it once: it gets faster with use. */
 export class Trust {
@@ -86,7 +84,7 @@ function reading<T>(path: string, read: () => T): T {
   try {
     return read();
   } catch (cause) {
-    const code = systemError.safeParse(cause).data?.code;
+    const code = errorCodeOf(cause);
     throw new Error(code === 'ENOENT' ? `${path} does not exist.` : `${path} cannot be read (${code}).`, {
       cause,
     });

@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { parse } from 'dotenv';
 import { z } from 'zod';
 import { decodeText } from '../mobileid/decode-text.ts';
+import { errorCodeOf, messageOf } from '../mobileid/system-error.ts';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -35,7 +36,7 @@ export function parseEnvironment<Schema extends z.ZodObject>(
     try {
       values[name] = valueOf(name, environment);
     } catch (error) {
-      unreadable.set(name, `${name}_FILE ${error instanceof Error ? error.message : ''}`);
+      unreadable.set(name, `${name}_FILE ${messageOf(error)}`);
     }
   }
   const result = schema.safeParse(values);
@@ -60,7 +61,7 @@ export function readSettingFile(path: string): Buffer {
   try {
     return readFileSync(path);
   } catch (cause) {
-    const code = cause instanceof Error && 'code' in cause ? String(cause.code) : 'unknown cause';
+    const code = errorCodeOf(cause) ?? 'unknown cause';
     const reason = { ENOENT: 'does not exist', EISDIR: 'is a folder', EACCES: 'may not be read' }[code];
     throw new Error(`names ${path}, which ${reason ?? `cannot be read (${code})`}`, { cause });
   }
@@ -79,7 +80,7 @@ export function checked<Value>(
     try {
       return read(text);
     } catch (error) {
-      context.addIssue(error instanceof Error ? error.message : 'is not valid');
+      context.addIssue(messageOf(error));
       return z.NEVER;
     }
   };

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
+import { errorCodeOf, messageOf } from '../mobileid/system-error.ts';
 
 /** How long requests under way may take to finish when the server closes. */
 const DRAIN_MS = 10_000;
@@ -15,8 +16,7 @@ export async function listen(host: string, port: number): Promise<Listening> {
   try {
     await once(server.listen(port, host), 'listening');
   } catch (cause) {
-    const inUse = cause instanceof Error && 'code' in cause && cause.code === 'EADDRINUSE';
-    const reason = inUse ? 'another program uses that port' : String(cause);
+    const reason = errorCodeOf(cause) === 'EADDRINUSE' ? 'another program uses that port' : messageOf(cause);
     throw new Error(`Cannot listen on ${host}, port ${port}: ${reason}.`, { cause });
   }
   const address = server.address();
@@ -31,7 +31,9 @@ function drainer(server: Server): () => Promise<void> {
   let underWay = 0;
   let closing = false;
   // Browsers open connections ahead of need, and Node does not count those as idle.
-  const dropIfDrained = (): void => void (closing && underWay === 0 && server.closeAllConnections());
+  const dropIfDrained = (): void => {
+    if (closing && underWay === 0) server.closeAllConnections();
+  };
   server.on('request', (_request, response) => {
     underWay++;
     if (closing) response.setHeader('Connection', 'close');

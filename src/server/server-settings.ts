@@ -4,6 +4,7 @@ import { isSafeWebUrl } from '../directory/urls.ts';
 import { ENROLLMENT_MODES } from '../login/login.ts';
 import { newReference } from '../login/reference.ts';
 import { LANGUAGES } from '../mobileid/language.ts';
+import { messageOf } from '../mobileid/system-error.ts';
 import { loginText } from '../mobileid/text.ts';
 import { loadTrust } from '../mobileid/trust.ts';
 import { checked, oneOf, readSettingFile, required, wholeNumber } from './environment.ts';
@@ -114,7 +115,7 @@ function readTrust(path: string): ReturnType<typeof loadTrust> {
   try {
     return loadTrust([path]);
   } catch (cause) {
-    throw new Error(`cannot be used: ${cause instanceof Error ? cause.message : path}`, { cause });
+    throw new Error(`cannot be used: ${messageOf(cause)}`, { cause });
   }
 }
 

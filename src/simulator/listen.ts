@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import type { Server, Socket } from 'node:net';
+import { errorCodeOf } from '../mobileid/system-error.ts';
 
 export const LOOPBACK = '127.0.0.1';
 
@@ -18,7 +19,7 @@ export async function listenOnLoopback(server: Server, port: number): Promise<Li
   try {
     await once(server.listen(port, LOOPBACK), 'listening');
   } catch (cause) {
-    if (!isPortInUse(cause)) throw cause;
+    if (errorCodeOf(cause) !== 'EADDRINUSE') throw cause;
     throw new Error(`Port ${port} is in use. Stop what listens there, or choose another port.`, { cause });
   }
   const address = server.address();
@@ -30,8 +31,4 @@ export async function listenOnLoopback(server: Server, port: number): Promise<Li
         for (const socket of sockets) socket.destroy();
       }),
   };
-}
-
-function isPortInUse(error: unknown): boolean {
-  return typeof error === 'object' && error !== null && 'code' in error && error.code === 'EADDRINUSE';
 }

@@ -1,3 +1,4 @@
+import { errorCodeOf } from '../mobileid/system-error.ts';
 import type { Prisma, PrismaClient } from './generated/sqlite/client.ts';
 
 export type Dialect = 'sqlite' | 'postgresql';
@@ -33,8 +34,7 @@ export async function inserted(insert: Promise<unknown>): Promise<boolean> {
     await insert;
     return true;
   } catch (error) {
-    if (typeof error === 'object' && error !== null && 'code' in error && error.code === 'P2002')
-      return false;
+    if (errorCodeOf(error) === 'P2002') return false;
     throw error;
   }
 }

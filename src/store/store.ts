@@ -1,3 +1,4 @@
+import { errorCodeOf, messageOf } from '../mobileid/system-error.ts';
 import { Attempts } from './attempts.ts';
 import { AuditLog } from './audit-log.ts';
 import { Clients } from './clients.ts';
@@ -81,12 +82,7 @@ export async function openStore(url: string, secretKey: string): Promise<Store> 
   } catch (cause) {
     await connection?.client.$disconnect().catch(() => {});
     if (cause instanceof WrongSecretKeyError) throw cause;
-    throw new Error(`Cannot open the database that DATABASE_URL names: ${explain(cause)}`, { cause });
+    const reason = messageOf(cause).trim() || errorCodeOf(cause);
+    throw new Error(`Cannot open the database that DATABASE_URL names: ${reason}`, { cause });
   }
-}
-
-function explain(error: unknown): string {
-  if (typeof error !== 'object' || error === null) return String(error);
-  const message = 'message' in error ? String(error.message).trim() : '';
-  return message || ('code' in error ? String(error.code) : 'the driver gave no reason');
 }

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import pg from 'pg';
+import { Client } from 'pg';
 import { describeNeeding } from './prerequisites.js';
 import { temporaryFolder } from './temporary-folder.js';
 
@@ -34,7 +34,7 @@ export async function runSql(url, sql) {
       database.close();
     }
   }
-  const client = new pg.Client(url);
+  const client = new Client(url);
   await client.connect();
   try {
     return (await client.query(sql)).rows;

@@ -1,0 +1,73 @@
+import { readdirSync } from 'node:fs';
+import { accessibilityProblems, launchBrowser } from '../support/browser.js';
+import { startCommand } from '../support/command.js';
+import { describeNeeding } from '../support/prerequisites.js';
+import { temporaryFolder } from '../support/temporary-folder.js';
+
+describeNeeding(['chromium'], 'the demo', () => {
+  let browser, demo, url, folder;
+  beforeAll(async () => {
+    folder = temporaryFolder();
+    // Settings of a real installation, which the demo must leave alone.
+    const env = {
+      TMPDIR: folder,
+      DATABASE_URL: 'file:real.db',
+      MID_URL: 'https://127.0.0.1:1',
+      HOST: 'nonsense',
+    };
+    demo = startCommand(['demo', '--port', '0'], { cwd: folder, env });
+    [[url], browser] = await Promise.all([demo.printed(/http:\S+/), launchBrowser()]);
+  });
+  afterAll(() => Promise.all([browser?.close(), demo.stop()]));
+
+  async function expectSoundDemoPage(page, heading) {
+    await page.getByRole('heading', { name: heading }).waitFor();
+    await page.waitForLoadState();
+    expect(await page.getByText(/^Demo:/).isVisible()).toBe(true);
+    expect(await accessibilityProblems(page)).toEqual([]);
+  }
+
+  test('a newcomer signs in with the virtual phone, and is refused after a SIM swap without the recovery code', async () => {
+    const page = await browser.newPage({ locale: 'en-GB' });
+    const complaints = [];
+    page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
+    page.on('pageerror', (error) => complaints.push(error.message));
+    const phone = page.frameLocator('iframe');
+    const confirm = async () => {
+      await expectSoundDemoPage(page, 'Sign in with Mobile ID');
+      await page.getByLabel('Mobile number').fill('079 123 45 67');
+      await page.getByRole('button', { name: 'Continue' }).click();
+      await phone.getByText(await page.locator('#reference').textContent()).waitFor();
+      await expectSoundDemoPage(page, 'Confirm on your phone');
+      await phone.getByRole('button', { name: 'Approve' }).click();
+    };
+
+    await page.goto(url);
+    await expectSoundDemoPage(page, 'Welcome to Sample App');
+    await page.getByRole('link', { name: 'Sign in with Mobile ID' }).click();
+    await confirm();
+    await expectSoundDemoPage(page, 'You are signed in');
+    expect(await page.locator('[data-claim=phone_number]').textContent()).toBe('+41791234567');
+
+    await Promise.all([
+      page.waitForResponse(/swap-sim/),
+      phone.getByRole('button', { name: 'Swap SIM without recovery code' }).click(),
+    ]);
+    await page.getByRole('link', { name: 'Sign in again' }).click();
+    await confirm();
+    await expectSoundDemoPage(page, 'This is not the Mobile ID we know');
+    expect(await page.getByRole('alert').getAttribute('data-error')).toBe('identity_changed');
+
+    await page.getByRole('link', { name: 'Back to Sample App' }).click();
+    await expectSoundDemoPage(page, 'You were not signed in');
+    expect(await page.getByRole('alert').textContent()).toContain('access_denied');
+    expect(complaints).toEqual([]);
+  });
+
+  test('it prints one URL, on loopback, and leaves nothing behind', async () => {
+    const { code, stdout } = await demo.stop('SIGINT');
+    expect(stdout.match(/https?:\S+/g)).toEqual([expect.stringMatching(/^http:\/\/127\.0\.0\.1:\d+\/$/)]);
+    expect(code).toBe(0);
+    expect(readdirSync(folder)).toEqual([]);
+  });
+});

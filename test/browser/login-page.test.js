@@ -1,0 +1,140 @@
+import { listen } from '../../src/server/listen.ts';
+import { accessibilityProblems, launchBrowser } from '../support/browser.js';
+import { describeNeeding } from '../support/prerequisites.js';
+import { newNumber, useStack } from '../support/stack.js';
+
+describeNeeding(['chromium'], 'the login page in a browser', () => {
+  const stack = useStack(() => ({ settings: { ENROLLMENT: 'open' } }));
+  let browser, site, application;
+  beforeAll(async () => {
+    [browser, site] = await Promise.all([launchBrowser(), listen('127.0.0.1', 0)]);
+    site.server.on('request', (request, response) =>
+      request.resume().on('end', () => response.end('The application')),
+    );
+    const redirectUris = [`http://localhost:${site.port}/callback`];
+    application = await stack.addApplication({ id: 'bank', name: 'Example Bank', redirectUris });
+  });
+  afterEach(() => Promise.all(browser.contexts().map((context) => context.close())));
+  afterAll(() => Promise.all([browser?.close(), site?.close()]));
+
+  async function open(options, parameters) {
+    const page = await (await browser.newContext({ locale: 'en-GB', ...options })).newPage();
+    const request = await application.begin(parameters);
+    await page.goto(request.url.href);
+    return { page, request };
+  }
+
+  async function enter(page, number) {
+    await page.locator('#msisdn').fill(number);
+    await Promise.all([page.waitForEvent('load'), page.locator('#msisdn').press('Enter')]);
+  }
+
+  async function waitingPage(options, parameters) {
+    const number = newNumber();
+    const { page, request } = await open(options, parameters);
+    await enter(page, number);
+    const reference = await page.locator('#reference').textContent();
+    return { page, request, number, reference, phone: await stack.ringing(number, { reference }) };
+  }
+
+  async function expectArrival({ page, request, number }) {
+    await page.waitForURL(/\/callback\?/);
+    expect((await request.finish(new URL(page.url()))).claims().phone_number).toBe(number);
+  }
+
+  test('the wait counts down, survives a reload and dropped polls, and continues by itself', async () => {
+    const login = await waitingPage();
+    const { page, phone } = login;
+    const shown = await page.getByRole('timer').textContent();
+    await page.getByRole('timer').filter({ hasNotText: shown }).waitFor();
+    await page.reload();
+    expect(await page.locator('#reference').textContent()).toBe(login.reference);
+
+    let polls = 0;
+    await page.route('**/status', (route) =>
+      polls++ % 2 ? route.abort() : route.fulfill({ status: 502, body: 'Bad' }),
+    );
+    await page.getByText('The connection is interrupted').waitFor();
+    phone.approve();
+    await page.unroute('**/status');
+    await expectArrival(login);
+    expect(phone.received).toBe(1);
+  });
+
+  test('a second tab shows the same wait, and follows a cancel in the first', async () => {
+    const { page, reference, phone } = await waitingPage();
+    const second = await page.context().newPage();
+    await second.goto(page.url());
+    expect(await second.locator('#reference').textContent()).toBe(reference);
+    await page.getByRole('button', { name: 'Cancel' }).click();
+    await second.locator('[data-error=cancelled]').waitFor();
+    expect(phone.received).toBe(1);
+  });
+
+  test('two logins in two tabs stay apart', async () => {
+    const first = await waitingPage();
+    const second = await first.page.context().newPage();
+    await second.goto((await application.begin()).url.href);
+    first.phone.approve();
+    await expectArrival(first);
+    await second.reload();
+    expect(await second.getByLabel('Mobile number').isVisible()).toBe(true);
+  });
+
+  test('it works without JavaScript', async () => {
+    const login = await waitingPage({ javaScriptEnabled: false });
+    expect(await login.page.content()).toContain('I have confirmed');
+    login.phone.approve();
+    await expectArrival(login);
+  });
+
+  test('the policy lets a form post end at the application', async () => {
+    const login = await waitingPage();
+    const stale = await login.page.context().newPage();
+    await login.page.route('**/status', (route) => route.abort());
+    await stale.route('**/status', (route) => route.abort());
+    await stale.goto(login.page.url());
+    // A result is there but was not followed yet, so the cancel's redirects lead on to the application.
+    await login.page.request.get(`${login.page.url()}/abort`, { maxRedirects: 0 });
+    await stale.getByRole('button', { name: 'Cancel' }).click();
+    await stale.waitForURL(/\/callback\?/);
+    expect(stale.url()).toContain('error=access_denied');
+  });
+
+  test('an answer by form_post gets through', async () => {
+    const { page, phone } = await waitingPage({}, { response_mode: 'form_post' });
+    const posted = page.waitForRequest(/\/callback$/);
+    phone.approve();
+    expect((await posted).postData()).toMatch(/^code=/);
+  });
+
+  test.each([
+    ['light', 1280, 'de-CH'],
+    ['dark', 1280, 'en-GB'],
+    ['light', 320, 'fr-CH'],
+    ['dark', 320, 'it-CH'],
+  ])('every page passes axe and fits: %s, %i px, %s', async (colorScheme, width, locale) => {
+    const { page } = await open({ colorScheme, locale, viewport: { width, height: 720 } });
+    const expectSound = async (selector) => {
+      await page.locator(selector).waitFor();
+      await page.waitForLoadState();
+      expect(await accessibilityProblems(page)).toEqual([]);
+      expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(width);
+    };
+    await expectSound(`html[lang=${locale.slice(0, 2)}] #msisdn`);
+    await enter(page, '079');
+    await expectSound('[data-error=invalid_number]');
+    await enter(page, '+41000092402');
+    await expectSound('[data-error=pin_blocked] a');
+    await enter(page, newNumber());
+    await expectSound('#reference');
+    for (const [path, problem] of [
+      ['/interaction/gone', 'expired'],
+      ['/auth?client_id=nobody', 'bad_request'],
+      ['/', 'not_found'],
+    ]) {
+      await page.goto(`${stack.issuer}${path}`);
+      await expectSound(`[data-problem=${problem}]`);
+    }
+  });
+});

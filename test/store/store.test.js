@@ -1,0 +1,99 @@
+import { readdirSync, statSync } from 'node:fs';
+import { blankUser } from '../../src/directory/users.ts';
+import { loadSigningKeys } from '../../src/oidc/signing-keys.ts';
+import { openStore } from '../../src/store/store.ts';
+import { describeEachDatabase, dumpDatabase, newSqlite, runSql, SECRET_KEY } from '../support/databases.js';
+import { freePort } from '../support/postgresql.js';
+import { newNumber } from '../support/stack.js';
+
+describeEachDatabase('the store', (newDatabase) => {
+  let url, store;
+  beforeEach(async () => (store = await openStore((url = await newDatabase()), SECRET_KEY)));
+  afterEach(() => store.close());
+
+  const someone = () => blankUser(newNumber(), new Date());
+
+  test('a write made while another transaction is open survives its rollback', async () => {
+    const [inside, outside] = [someone(), someone()];
+    let acknowledged;
+    const doomed = store.transaction(async (transaction) => {
+      await transaction.users.create(inside);
+      acknowledged = store.users.create(outside);
+      // Gives the outside write every chance to slip into this transaction.
+      for (let count = 0; count < 50; count++) await transaction.users.get(inside.id);
+      throw new Error('Roll back');
+    });
+    await expect(doomed).rejects.toThrow('Roll back');
+    expect(await acknowledged).toBe(true);
+    expect(await runSql(url, 'SELECT id FROM users')).toEqual([{ id: outside.id }]);
+  });
+
+  test('nobody reads what a transaction has not committed', async () => {
+    const user = someone();
+    let seen;
+    const doomed = store.transaction(async (transaction) => {
+      await transaction.users.create(user);
+      seen = store.users.get(user.id);
+      for (let count = 0; count < 50; count++) await transaction.users.get(user.id);
+      throw new Error('Roll back');
+    });
+    await expect(doomed).rejects.toThrow('Roll back');
+    expect(await seen).toBeUndefined();
+  });
+
+  test('of many serials offered for an empty pin, one is pinned', async () => {
+    const user = someone();
+    await store.users.create(user);
+    const serials = Array.from({ length: 20 }, (_, index) => `MIDCHE${index}`);
+    const wins = await Promise.all(
+      serials.map((serial) =>
+        store.users.swapPin(user.id, null, { serial, at: new Date(), by: 'first_login' }),
+      ),
+    );
+    expect(serials.filter((_, index) => wins[index])).toEqual([(await store.users.get(user.id)).pin.serial]);
+  });
+
+  test('a user is read back as written, after reopening, and their number is theirs alone', async () => {
+    const pin = { serial: 'MIDCHE1', at: new Date('2026-03-29T01:30:00.123Z'), by: 'admin' };
+    const user = { ...someone(), name: "Zoë O'Brien'); DROP TABLE users; -- 😀", pin };
+    await store.users.create(user);
+    await store.close();
+    store = await openStore(url, SECRET_KEY);
+    expect(await store.users.getByNumber(user.msisdn)).toEqual(user);
+    expect(await store.users.create({ ...someone(), msisdn: user.msisdn })).toBe(false);
+  });
+
+  test('a wrong SECRET_KEY is refused, and changes nothing', async () => {
+    const before = await dumpDatabase(url);
+    await expect(openStore(url, `${SECRET_KEY}?`)).rejects.toThrow('SECRET_KEY is not the one');
+    expect(await dumpDatabase(url)).toBe(before);
+  });
+
+  test('a database from a newer version is refused', async () => {
+    await runSql(url, "INSERT INTO migrations (name) VALUES ('9999-future.sql')");
+    await expect(openStore(url, SECRET_KEY)).rejects.toThrow(/newer mobileid-oidc.*9999-future/);
+  });
+
+  test('starts that race for the first signing key agree on one', async () => {
+    const sets = await Promise.all([1, 2, 3].map(() => loadSigningKeys(store, () => new Date())));
+    expect(sets[0].keys).toHaveLength(1);
+    expect(sets).toEqual([sets[0], sets[0], sets[0]]);
+  });
+});
+
+test('both databases have the same migrations', () => {
+  expect(readdirSync('prisma/migrations/postgresql')).toEqual(readdirSync('prisma/migrations/sqlite'));
+});
+
+test('a new SQLite file is for its owner only', async () => {
+  const url = newSqlite();
+  await (await openStore(url, SECRET_KEY)).close();
+  expect(statSync(url.slice('file:'.length)).mode & 0o777).toBe(0o600);
+});
+
+test('an unreachable database is named as the cause, without its password', async () => {
+  const opening = openStore(`postgres://user:hunter2@127.0.0.1:${await freePort()}/none`, SECRET_KEY);
+  await expect(opening).rejects.toThrow(
+    /^Cannot open the database that DATABASE_URL names: (?!.*hunter2).*127\.0\.0\.1/,
+  );
+});

@@ -1,0 +1,58 @@
+import { readFileSync } from 'node:fs';
+import { pino } from 'pino';
+import { addUser } from '../../src/directory/users.ts';
+import { startAttempt } from '../../src/login/start.ts';
+import { MobileIdClient } from '../../src/mobileid/client.ts';
+import { loadTrust } from '../../src/mobileid/trust.ts';
+import { startSimulator } from '../../src/simulator/simulator.ts';
+import { openStore } from '../../src/store/store.ts';
+import { SECRET_KEY } from './databases.js';
+import { newNumber } from './stack.js';
+import { temporaryFolder } from './temporary-folder.js';
+
+/** The login's parts with no server and no background loop, on a clock that stands still: the test takes each step. */
+export async function startBareLogin(database) {
+  let now = Date.now();
+  const clock = () => new Date(now);
+  const simulator = await startSimulator({ folder: temporaryFolder(), clock });
+  const { settings } = simulator;
+  const store = await openStore(database, SECRET_KEY);
+  const clients = [];
+  const clientFor = (url) => {
+    const [clientCert, clientKey, tlsCa] = ['MID_CLIENT_CERT', 'MID_CLIENT_KEY', 'MID_TLS_CA'].map((name) =>
+      readFileSync(settings[name]),
+    );
+    clients.push(new MobileIdClient({ url, apId: settings.MID_AP_ID, clientCert, clientKey, tlsCa, clock }));
+    return clients.at(-1);
+  };
+  const rules = {
+    enrollment: 'invited',
+    prefix: settings.MID_PREFIX,
+    trust: loadTrust([settings.MID_TRUST]),
+    allowSha1: false,
+    firstPollMs: 10_000,
+    pollMs: 2000,
+    limitPerNumber: 5,
+    limitPerAddress: 1000,
+  };
+  const login = { store, mobileId: clientFor(simulator.url), rules, clock, log: pino({ level: 'silent' }) };
+  let interactions = 0;
+  return {
+    login,
+    simulator,
+    clientFor,
+    pass: (milliseconds) => (now += milliseconds),
+    addUser: async () =>
+      (await addUser({ store, clock, actor: { name: 'test' } }, { number: newNumber() })).msisdn,
+    /** Gives a function that reads the attempt as it stands. */
+    async start(msisdn, { address = '192.0.2.1', ...changedRules } = {}) {
+      const interactionUid = `interaction ${++interactions}`;
+      const client = { id: 'shop', name: 'Shop' };
+      const request = { interactionUid, client, msisdn, address, language: 'en' };
+      await startAttempt({ ...login, rules: { ...rules, ...changedRules } }, request);
+      return () => store.attempts.latestOf(interactionUid);
+    },
+    records: (msisdn) => store.audit.list({ event: 'login', msisdn }, 100),
+    close: () => Promise.all([store.close(), simulator.close(), ...clients.map((client) => client.close())]),
+  };
+}
