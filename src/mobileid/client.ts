@@ -15,6 +15,7 @@ const FILLER_PASSWORD = 'unused';
 export interface MobileIdClientOptions extends TransportOptions {
   apId: string;
   apPassword?: string;
+  api?: 'rest' | 'soap';
   clock?: Clock;
   /** Replaces `SOCKET_TIMEOUT_MS`. */
   socketTimeoutMs?: number;

@@ -7,7 +7,13 @@ import { errorCodeOf, messageOf } from '../mobileid/system-error.ts';
 export type Environment = Readonly<Record<string, string | undefined>>;
 
 /** These may also be given as `NAME_FILE`, the way container platforms hand over secrets. */
-const SECRETS = new Set(['SECRET_KEY', 'DATABASE_URL', 'MID_AP_PASSWORD']);
+const SECRETS = new Set([
+  'SECRET_KEY',
+  'DATABASE_URL',
+  'MID_AP_PASSWORD',
+  'MID_CLIENT_KEY_PASSWORD',
+  'METRICS_TOKEN',
+]);
 
 export class SettingsError extends Error {
   readonly problems: readonly string[];
@@ -110,4 +116,6 @@ export function oneOf<const Choice extends string>(
     .pipe(z.enum(choices, { error: `must be one of ${choices.join(', ')}` }));
 }
 
-export const onOrOff = z.stringbool({ error: 'must be true or false' }).default(false);
+export function onOrOff(fallback: boolean): z.ZodType<boolean, string | undefined> {
+  return z.stringbool({ error: 'must be true or false' }).default(fallback);
+}

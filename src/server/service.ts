@@ -4,13 +4,13 @@ import { Driver } from '../login/driver.ts';
 import type { Login, LoginRules } from '../login/login.ts';
 import { Pages, type Site } from '../login/pages.ts';
 import { loginRoutes } from '../login/routes.ts';
-import { MobileIdClient } from '../mobileid/client.ts';
 import { type Clock, systemClock } from '../mobileid/clock.ts';
 import { interactionFinder } from '../oidc/interactions.ts';
 import { createProvider } from '../oidc/provider.ts';
 import { openStore, type Store } from '../store/store.ts';
 import { createApp } from './app.ts';
 import { basePathOf, edge } from './edge.ts';
+import { connectMobileId } from './mobileid-settings.ts';
 import { repeat } from './repeat.ts';
 import type { ServerSettings } from './server-settings.ts';
 import { sweep } from './sweep.ts';
@@ -50,7 +50,7 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
   const sessionSeconds = settings.SESSION_MINUTES * 60;
   const provider = await createProvider({ issuer, sessionSeconds, store, pages, clock, log });
 
-  const mobileId = mobileIdClient(settings, clock);
+  const mobileId = connectMobileId(settings, clock);
   const login: Login = { store, mobileId, rules: loginRules(settings), clock, log };
   const driver = new Driver(login);
   const routers = [
@@ -73,20 +73,6 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
       await Promise.all([mobileId.close(), store.close()]);
     },
   };
-}
-
-function mobileIdClient(settings: ServerSettings, clock: Clock): MobileIdClient {
-  const proxyUrl = settings.HTTPS_PROXY ?? settings.https_proxy;
-  return new MobileIdClient({
-    url: settings.MID_URL,
-    apId: settings.MID_AP_ID,
-    apPassword: settings.MID_AP_PASSWORD,
-    clientCert: settings.MID_CLIENT_CERT,
-    clientKey: settings.MID_CLIENT_KEY,
-    tlsCa: settings.MID_TLS_CA,
-    proxy: proxyUrl ? { url: proxyUrl, noProxy: settings.NO_PROXY ?? settings.no_proxy } : undefined,
-    clock,
-  });
 }
 
 function loginRules(settings: ServerSettings): LoginRules {

@@ -11,7 +11,7 @@ export function readSettings<Schema extends z.ZodObject>(
 
 export const verifierSettings = z.object({
   MID_TRUST: z.string().optional(),
-  MID_ALLOW_SHA1: onOrOff,
+  MID_ALLOW_SHA1: onOrOff(false),
 });
 
 export const storeSettings = z.object({
