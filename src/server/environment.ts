@@ -15,6 +15,9 @@ const SECRETS = new Set([
   'METRICS_TOKEN',
 ]);
 
+/** What a decoder puts in place of bytes that it cannot read. */
+const UNDECODABLE = '\ufffd';
+
 export class SettingsError extends Error {
   readonly problems: readonly string[];
 
@@ -26,9 +29,31 @@ export class SettingsError extends Error {
 
 /** The process's variables, over those of `.env` in the working folder. */
 export function loadEnvironment(): Environment {
-  if (!existsSync('.env')) return process.env;
   const set = Object.entries(process.env).filter(([, value]) => value !== '');
-  return { ...parse(decodeText(readFileSync('.env'))), ...Object.fromEntries(set) };
+  return { ...readEnvFile('.env'), ...Object.fromEntries(set) };
+}
+
+/** Empty if there is no such file. */
+export function readEnvFile(path: string): Environment {
+  if (!existsSync(path)) return {};
+  let text: string;
+  try {
+    text = decodeText(readFileSync(path));
+  } catch (error) {
+    throw new SettingsError([`${path} ${whyUnreadable(error)}`]);
+  }
+  if (text.includes('\0')) {
+    throw new SettingsError([
+      `${path} is partly UTF-16, or UTF-16 without a byte-order mark: save it as UTF-8`,
+    ]);
+  }
+  return parseEnvText(text);
+}
+
+/** Backslashes are hidden from dotenv, which would read the `\n` of "C:\new" as a line break. */
+export function parseEnvText(text: string): Environment {
+  const entries = Object.entries(parse(text.replaceAll('\\', '\0')));
+  return Object.fromEntries(entries.map(([name, value]) => [name, value.replaceAll('\0', '\\')]));
 }
 
 /** Reads the settings that `schema` names, and throws one error that lists everything wrong with them. */
@@ -42,11 +67,14 @@ export function parseEnvironment<Schema extends z.ZodObject>(
     try {
       values[name] = valueOf(name, environment);
     } catch (error) {
-      unreadable.set(name, `${name}_FILE ${messageOf(error)}`);
+      unreadable.set(name, messageOf(error));
     }
   }
   const result = schema.safeParse(values);
-  const invalid = (result.error?.issues ?? []).filter((issue) => !unreadable.has(issue.path[0]));
+  const names = Object.keys(schema.shape);
+  const invalid = (result.error?.issues ?? [])
+    .filter((issue) => !unreadable.has(issue.path[0]))
+    .toSorted((one, other) => names.indexOf(String(one.path[0])) - names.indexOf(String(other.path[0])));
   const problems = [
     ...unreadable.values(),
     ...invalid.map((issue) => `${issue.path.join()} ${issue.message}`),
@@ -56,21 +84,52 @@ export function parseEnvironment<Schema extends z.ZodObject>(
 }
 
 function valueOf(name: string, environment: Environment): string | undefined {
-  const value = environment[name]?.trim() || undefined;
-  const path = SECRETS.has(name) ? environment[`${name}_FILE`]?.trim() : undefined;
+  const value = variable(name, environment);
+  const fileName = `${name}_FILE`;
+  const path = SECRETS.has(name) ? variable(fileName, environment) : undefined;
   if (!path) return value;
-  if (value) throw new Error(`and ${name} are both set: keep one`);
-  return decodeText(readSettingFile(path)).trim() || undefined;
+  if (value) throw new Error(`${fileName} and ${name} are both set: keep one`);
+  let text: string;
+  try {
+    text = decodeText(readSettingFile(path));
+  } catch (cause) {
+    throw new Error(`${fileName} ${messageOf(cause)}`, { cause });
+  }
+  if (text.includes(UNDECODABLE)) throw new Error(`${fileName} names ${path}, which is not UTF-8 text`);
+  return text.trim() || undefined;
+}
+
+function variable(name: string, environment: Environment): string | undefined {
+  const value = environment[name]?.trim();
+  if (!value) return undefined;
+  // Nothing in the file says which code page it is in, and a guess could put another text on the phone.
+  if (value.includes(UNDECODABLE)) {
+    throw new Error(
+      `${name} holds a character that is not UTF-8, such as an umlaut saved as "ANSI": save .env as UTF-8`,
+    );
+  }
+  // It would have swallowed the settings below it.
+  if (/\n\s*[A-Z_]+=/.test(value)) throw new Error(`${name} runs over several lines: close its quote`);
+  return value;
+}
+
+/** Every variable that `schema` reads. */
+export function variableNames(schema: z.ZodObject): string[] {
+  return Object.keys(schema.shape).flatMap((name) => (SECRETS.has(name) ? [name, `${name}_FILE`] : [name]));
 }
 
 export function readSettingFile(path: string): Buffer {
   try {
     return readFileSync(path);
   } catch (cause) {
-    const code = errorCodeOf(cause) ?? 'unknown cause';
-    const reason = { ENOENT: 'does not exist', EISDIR: 'is a folder', EACCES: 'may not be read' }[code];
-    throw new Error(`names ${path}, which ${reason ?? `cannot be read (${code})`}`, { cause });
+    throw new Error(`names ${path}, which ${whyUnreadable(cause)}`, { cause });
   }
+}
+
+function whyUnreadable(error: unknown): string {
+  const code = errorCodeOf(error) ?? 'unknown cause';
+  const reason = { ENOENT: 'does not exist', EISDIR: 'is a folder', EACCES: 'may not be read' }[code];
+  return reason ?? `cannot be read (${code})`;
 }
 
 /** A setting that must be there; `purpose` tells the operator what to put. */
