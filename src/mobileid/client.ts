@@ -1,42 +1,92 @@
-import { randomBytes } from 'node:crypto';
+import { randomBytes, type X509Certificate } from 'node:crypto';
+import { approvalJson, approvalProblem, type TransactionApproval } from './approval.ts';
 import { systemClock, type Clock } from './clock.ts';
-import { interpret, type Echo } from './interpret.ts';
+import { encryptReceipt } from './encrypted-receipt.ts';
+import { findMismatch, interpretHeartbeat, interpretReceipt, interpretSignature } from './interpret.ts';
+import { REQUEST_OK, toFault, type Echo } from './interpret.ts';
 import type { Language } from './language.ts';
-import { DEFAULT_PROFILE, type ApInfo, type Encoding, type Message } from './messages.ts';
-import type { Msisdn } from './msisdn.ts';
-import type { Outcome } from './outcome.ts';
-import { rest } from './rest.ts';
-import { SOCKET_TIMEOUT_MS, TRANSACTION_TIMEOUT_MS } from './timeouts.ts';
+import type { LocationService } from './location.ts';
+import { storedMsisdn, type Msisdn } from './msisdn.ts';
+import type { Alive, Failure, Outcome, Receipt } from './outcome.ts';
+import { PROFILE_URIS, type ProfileName } from './profiles.ts';
+import { HEARTBEAT_TRANSACTION_TIMEOUT_MS, SOCKET_TIMEOUT_MS } from './timeouts.ts';
+import { TRANSACTION_TIMEOUT_MS, transactionTimeoutMs } from './timeouts.ts';
 import { Transport, type TransportOptions } from './transport.ts';
+import { readUserProfile, type UserProfile } from './user-profile.ts';
+import { readAnswer, type StatusAnswer } from './wire/answers.ts';
+import { plainText, type ApInfo, type Content, type Encoding, type Message } from './wire/messages.ts';
+import { rest } from './wire/rest.ts';
+import { soap } from './wire/soap.ts';
 
 /** The service ignores the password, but may refuse a request that has none. */
 const FILLER_PASSWORD = 'unused';
 
+/** Reference guide 8.3. */
+const HEARTBEAT: Message = {
+  operation: 'signature',
+  msisdn: storedMsisdn('+41000000000'),
+  content: plainText('Heartbeat'),
+  language: 'en',
+  profileUri: PROFILE_URIS.default,
+  mode: 'sync',
+  timeoutSeconds: HEARTBEAT_TRANSACTION_TIMEOUT_MS / 1000,
+};
+
 export interface MobileIdClientOptions extends TransportOptions {
   apId: string;
   apPassword?: string;
+  /** `rest` unless given. */
   api?: 'rest' | 'soap';
   clock?: Clock;
-  /** Replaces `SOCKET_TIMEOUT_MS`. */
+  /** Replaces the 10 seconds that an exchange may take besides any wait for the person. */
   socketTimeoutMs?: number;
 }
 
-export interface SignatureRequest {
-  msisdn: Msisdn;
-  /** Shown on the phone and signed. Starts with the provider's prefix. */
-  text: string;
-  language: Language;
+export interface Abortable {
+  /** Ends the wait with `unavailable`. It cannot call back what has reached the phone. */
+  signal?: AbortSignal;
 }
 
-export interface Transaction {
+export interface SignatureRequest extends Abortable {
+  msisdn: Msisdn;
+  /** Shown on the phone and signed. Starts with the provider's prefix. */
+  text: string | TransactionApproval;
+  language: Language;
+  /** Unless given, `default` for a text and `app` for an approval. */
+  profile?: ProfileName;
+  /** `sync` waits for the person. `async`, the default, returns at once for `queryStatus`. */
+  mode?: 'async' | 'sync';
+  location?: LocationService;
+  /** Asks for a link that opens the App, instead of a push. Asynchronous only. */
+  app2app?: { redirectUri: string };
+}
+
+export interface Transaction extends Abortable {
   transactionId: string;
   msisdn: Msisdn;
 }
 
-/** Talks to Swisscom's Mobile ID service. Whatever the network or the service does is an `Outcome`, not an error. */
+export interface ReceiptRequest extends Transaction {
+  text: string;
+  language: Language;
+  /** Waits for the person's answer. Only after a signature by the SIM. */
+  acknowledge: boolean;
+  /** The signer's certificate, with an RSA key. Swisscom has withdrawn encrypted receipts. */
+  encryptFor?: X509Certificate;
+}
+
+interface Exchange extends Abortable, Omit<Echo, 'apTransId'> {
+  /** How long the service may hold the answer back for the person. */
+  waitMs?: number;
+}
+
+/**
+ * Talks to Swisscom's Mobile ID service. Whatever the network or the service does is a result, not an error.
+ * Only a request that cannot be written rejects, with a RangeError and before anything is sent.
+ */
 export class MobileIdClient {
   readonly #transport: Transport;
-  readonly #encoding: Encoding = rest;
+  readonly #encoding: Encoding;
   readonly #provider: Pick<ApInfo, 'apId' | 'apPassword'>;
   readonly #clock: Clock;
   readonly #socketTimeoutMs: number;
@@ -44,29 +94,63 @@ export class MobileIdClient {
   /** Throws if the URL, the proxy, the certificate or the key is unusable. */
   constructor(options: MobileIdClientOptions) {
     this.#transport = new Transport(options);
+    this.#encoding = options.api === 'soap' ? soap : rest;
     this.#provider = { apId: options.apId, apPassword: options.apPassword || FILLER_PASSWORD };
     this.#clock = options.clock ?? systemClock;
     this.#socketTimeoutMs = options.socketTimeoutMs ?? SOCKET_TIMEOUT_MS;
   }
 
-  /** Makes the phone ring, and returns without waiting for the person. Sent once: a second would ring and bill again. */
-  requestSignature({ msisdn, text, language }: SignatureRequest): Promise<Outcome> {
+  /** Makes the phone ring. Sent once: a second would ring and bill again. A signature is not yet verified. */
+  async requestSignature(request: SignatureRequest): Promise<Outcome> {
+    const { msisdn, text, language, mode = 'async', location, app2app, signal } = request;
+    const profile = request.profile ?? (typeof text === 'string' ? 'default' : 'app');
+    const timeoutMs = transactionTimeoutMs(profile);
     const message: Message = {
       operation: 'signature',
-      apInfo: this.#newApInfo(),
       msisdn,
-      text,
+      content: typeof text === 'string' ? plainText(text) : approvalContent(text),
       language,
-      profile: DEFAULT_PROFILE,
-      timeoutSeconds: TRANSACTION_TIMEOUT_MS / 1000,
+      profileUri: PROFILE_URIS[profile],
+      mode,
+      timeoutSeconds: timeoutMs / 1000,
+      location,
+      app2app,
     };
-    return this.#send(message, { msisdn });
+    const answer = await this.#send(message, { msisdn, signal, waitMs: mode === 'sync' ? timeoutMs : 0 });
+    return answer.kind === 'status' ? interpretSignature(answer) : answer;
   }
 
   /** Asks once how a signature request stands. Safe to repeat. A signature that it returns is not yet verified. */
-  queryStatus({ transactionId, msisdn }: Transaction): Promise<Outcome> {
-    const message: Message = { operation: 'status', apInfo: this.#newApInfo(), transactionId };
-    return this.#send(message, { msisdn, transactionId });
+  async queryStatus({ transactionId, msisdn, signal }: Transaction): Promise<Outcome> {
+    const answer = await this.#send(
+      { operation: 'status', transactionId },
+      { msisdn, transactionId, signal },
+    );
+    return answer.kind === 'status' ? interpretSignature(answer, transactionId) : answer;
+  }
+
+  /** Shows a message on the phone that signed. The service takes one per signature, within 60 minutes. */
+  async sendReceipt(request: ReceiptRequest): Promise<Receipt | Failure> {
+    const { transactionId, msisdn, text, language, acknowledge, encryptFor, signal } = request;
+    const content = encryptFor ? encryptReceipt(text, encryptFor) : plainText(text);
+    const answer = await this.#send(
+      { operation: 'receipt', transactionId, msisdn, content, language, acknowledge },
+      { transactionId, signal, waitMs: TRANSACTION_TIMEOUT_MS },
+    );
+    return answer.kind === 'status' ? interpretReceipt(answer, acknowledge) : answer;
+  }
+
+  /** Asks what a number can do. The phone stays silent. */
+  async queryProfile({ msisdn, signal }: { msisdn: Msisdn } & Abortable): Promise<UserProfile | Failure> {
+    const answer = await this.#send({ operation: 'profile', msisdn }, { signal });
+    if (answer.kind !== 'status') return answer;
+    return answer.code === REQUEST_OK ? readUserProfile(answer) : toFault(answer);
+  }
+
+  /** Asks whether the service is up. No phone rings. */
+  async heartbeat({ signal }: Abortable = {}): Promise<Alive | Failure> {
+    const answer = await this.#send(HEARTBEAT, { signal });
+    return interpretHeartbeat(answer.kind === 'status' ? interpretSignature(answer) : answer);
   }
 
   /** Lets running requests end, then closes the connections. */
@@ -74,16 +158,27 @@ export class MobileIdClient {
     return this.#transport.close();
   }
 
-  #newApInfo(): ApInfo {
+  /** Gives a `StatusAnswer` only if it answers this very request. */
+  async #send(message: Message, { signal, waitMs = 0, ...echo }: Exchange): Promise<StatusAnswer | Failure> {
     // The id is an XML NCName, which cannot start with a digit.
-    return { ...this.#provider, apTransId: `T${randomBytes(15).toString('hex')}`, instant: this.#clock() };
-  }
-
-  async #send(message: Message, echo: Omit<Echo, 'apTransId'>): Promise<Outcome> {
-    const http = await this.#transport.post(this.#encoding.encode(message), this.#socketTimeoutMs);
+    const apTransId = `T${randomBytes(15).toString('hex')}`;
+    const request = this.#encoding.encode(message, { ...this.#provider, apTransId, instant: this.#clock() });
+    const http = await this.#transport.post(request, waitMs + this.#socketTimeoutMs, signal);
     if (http.kind === 'unavailable') return http;
-    const answer = this.#encoding.decode(message.operation, http);
+    const answer = readAnswer(this.#encoding, message.operation, http);
     if (answer.kind === 'unavailable') return answer;
-    return interpret(answer, { ...echo, apTransId: message.apInfo.apTransId });
+    // A fault echoes nothing, and never counts as progress, whatever its code.
+    if (answer.kind === 'fault') return toFault(answer);
+    return findMismatch(answer, { ...echo, apTransId }) ?? answer;
   }
+}
+
+function approvalContent(approval: TransactionApproval): Content {
+  const problem = approvalProblem(approval);
+  if (problem) throw new RangeError(problem);
+  return {
+    mimeType: 'application/vnd.mobileid.txn-approval',
+    encoding: 'UTF-8',
+    data: approvalJson(approval),
+  };
 }

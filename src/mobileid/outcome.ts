@@ -1,3 +1,6 @@
+import type { Location } from './location.ts';
+import type { Method } from './profiles.ts';
+
 /** The faults of reference guide 8.4, and the two statuses that also mean "refused". */
 const FAULTS = [
   [101, 'WRONG_PARAM'],
@@ -28,8 +31,12 @@ export interface Pending {
   kind: 'pending';
   /** Swisscom's `MSSP_TransID`. */
   transactionId: string;
-  /** Only the answer to the signature request names it. */
-  profile?: string;
+  /** Only the answer to the signature request can name it: keep it for the signature. */
+  method?: Method;
+  /** Opens the App, if App2App was asked for. Always `mobileid:` or `https:`. */
+  appUrl?: string;
+  /** The service's clock. */
+  serverTime?: Date;
 }
 
 /** The service handed over a signature. It proves nothing until `verifySignature` has accepted it. */
@@ -37,7 +44,10 @@ export interface Signed {
   kind: 'signed';
   transactionId: string;
   signature: Uint8Array;
-  profile?: string;
+  method?: Method;
+  /** Missing if the answer has none, even when one was asked for. */
+  location?: Location;
+  serverTime?: Date;
 }
 
 /** The service refused. */
@@ -49,6 +59,7 @@ export interface Fault {
   detail: string;
   /** Where the person can fix the problem. Always http(s). */
   portalUrl?: string;
+  serverTime?: Date;
 }
 
 /** The answer belongs to another request or another number. */
@@ -60,11 +71,25 @@ export interface Mismatch {
 /** No usable answer came. The request may still have reached the service, and the phone. */
 export interface Unavailable {
   kind: 'unavailable';
-  cause: 'refused' | 'timeout' | 'tls' | 'network' | 'too_large' | 'unreadable';
+  cause: 'refused' | 'timeout' | 'tls' | 'network' | 'too_large' | 'unreadable' | 'aborted';
   detail: string;
 }
 
-export type Outcome = Pending | Signed | Fault | Mismatch | Unavailable;
+/** How any operation can go wrong. */
+export type Failure = Fault | Mismatch | Unavailable;
+
+export type Outcome = Pending | Signed | Failure;
+
+export interface Receipt {
+  kind: 'receipt';
+  /** What the person did (reference guide 4.3.1), or `sent` if no acknowledgement was asked for. */
+  response: 'ok' | 'cancel' | 'timeout' | 'no_response' | 'sent';
+}
+
+export interface Alive {
+  kind: 'alive';
+  serverTime?: Date;
+}
 
 export function faultName(code: number): FaultName {
   return FAULTS.find(([known]) => known === code)?.[1] ?? 'UNKNOWN';

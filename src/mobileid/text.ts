@@ -34,6 +34,13 @@ const WORDING: Record<Language, { named: (name: string) => string; nameless: str
   },
 };
 
+const RECEIPT_WORDING: Record<Language, { named: (name: string) => string; nameless: string }> = {
+  de: { named: (name) => `Sie haben sich bei ${name} angemeldet.`, nameless: 'Sie haben sich angemeldet.' },
+  fr: { named: (name) => `Connexion à ${name} réussie.`, nameless: 'Connexion réussie.' },
+  it: { named: (name) => `Ha effettuato l'accesso a ${name}.`, nameless: "Ha effettuato l'accesso." },
+  en: { named: (name) => `You have signed in to ${name}.`, nameless: 'You have signed in.' },
+};
+
 const graphemes = new Intl.Segmenter('en', { granularity: 'grapheme' });
 
 export interface LoginTextParts {
@@ -57,9 +64,23 @@ export function fitsOnPhone(text: string): boolean {
  */
 export function loginText({ prefix, application, reference, language }: LoginTextParts): string {
   const wording = WORDING[language];
+  return fitted(application, (name) => [
+    prefix.trimEnd(),
+    name ? wording.named(name) : wording.nameless,
+    wording.reference,
+    reference,
+  ]);
+}
+
+/** What a receipt says after a login. Shortens and throws like `loginText`. */
+export function receiptText({ prefix, application, language }: Omit<LoginTextParts, 'reference'>): string {
+  const wording = RECEIPT_WORDING[language];
+  return fitted(application, (name) => [prefix.trimEnd(), name ? wording.named(name) : wording.nameless]);
+}
+
+function fitted(application: string, parts: (name: string) => string[]): string {
   for (const name of shorterAndShorter(displayable(application))) {
-    const question = name ? wording.named(name) : wording.nameless;
-    const text = [prefix.trimEnd(), question, wording.reference, reference].filter(Boolean).join(' ');
+    const text = parts(name).filter(Boolean).join(' ');
     if (fitsOnPhone(text)) return text;
   }
   throw new RangeError('The prefix is too long for the phone, or holds characters that it cannot show.');

@@ -9,7 +9,7 @@ import { SOCKET_TIMEOUT_MS } from './timeouts.ts';
 const MAX_ANSWER_BYTES = 256 * 1024;
 
 export interface TransportOptions {
-  /** The service's base URL, without `/rest/service`. Must be https. */
+  /** The service's base URL, without `/rest/service` or `/soap/services`. Must be https. */
   url: string;
   /** PEM. Only the first certificate counts, because the service refuses a chain. */
   clientCert: string | Buffer;
@@ -33,6 +33,8 @@ export interface HttpAnswer {
   kind: 'http';
   status: number;
   body: string;
+  /** The `Date` header. */
+  date?: Date;
 }
 
 /** HTTPS with a client certificate over kept-alive connections. It never retries and follows no redirect. */
@@ -50,16 +52,25 @@ export class Transport {
   }
 
   /** Never rejects. The time-out covers everything from connecting to the answer's last byte. */
-  async post(request: HttpRequest, timeoutMs: number): Promise<HttpAnswer | Unavailable> {
+  async post(
+    request: HttpRequest,
+    timeoutMs: number,
+    signal?: AbortSignal,
+  ): Promise<HttpAnswer | Unavailable> {
+    if (signal?.aborted) return unavailable('aborted', 'The request was not sent');
     const abort = new AbortController();
+    let onAbort = (): void => {};
     let timer: NodeJS.Timeout | undefined;
     // undici acts on an abort only once it has a connection, so the deadline cannot wait for it.
     const deadline = new Promise<Unavailable>((resolve) => {
-      timer = setTimeout(() => {
-        resolve(unavailable('timeout', `No complete answer within ${timeoutMs} ms`));
+      const giveUp = (cause: Unavailable['cause'], detail: string) => (): void => {
+        resolve(unavailable(cause, detail));
         abort.abort();
-      }, timeoutMs);
+      };
+      timer = setTimeout(giveUp('timeout', `No complete answer within ${timeoutMs} ms`), timeoutMs);
+      onAbort = giveUp('aborted', 'We stopped waiting for the answer');
     });
+    signal?.addEventListener('abort', onAbort);
     const result = Promise.race([
       deadline,
       this.#exchange(request, abort.signal).catch(describeNetworkError),
@@ -69,6 +80,7 @@ export class Transport {
       return await result;
     } finally {
       clearTimeout(timer);
+      signal?.removeEventListener('abort', onAbort);
       this.#inFlight.delete(result);
     }
   }
@@ -80,7 +92,7 @@ export class Transport {
   }
 
   async #exchange(request: HttpRequest, signal: AbortSignal): Promise<HttpAnswer | Unavailable> {
-    const { statusCode, body } = await this.#dispatcher.request({
+    const { statusCode, headers, body } = await this.#dispatcher.request({
       ...request,
       method: 'POST',
       origin: this.#base.origin,
@@ -95,7 +107,13 @@ export class Transport {
       if (size > MAX_ANSWER_BYTES) return unavailable('too_large', `More than ${MAX_ANSWER_BYTES} bytes`);
       chunks.push(chunk);
     }
-    return { kind: 'http', status: statusCode, body: new TextDecoder().decode(Buffer.concat(chunks)) };
+    const date = new Date(String(headers.date));
+    return {
+      kind: 'http',
+      status: statusCode,
+      body: new TextDecoder().decode(Buffer.concat(chunks)),
+      date: Number.isNaN(date.getTime()) ? undefined : date,
+    };
   }
 }
 

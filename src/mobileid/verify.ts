@@ -1,4 +1,5 @@
 import type { X509Certificate } from 'node:crypto';
+import type { TransactionApproval } from './approval.ts';
 import type { Hash, SignatureAlgorithm } from './pki/algorithms.ts';
 import * as chainChecks from './pki/chain-checks.ts';
 import { findChain, type Chain } from './pki/chain.ts';
@@ -11,8 +12,8 @@ import type { Trust } from './trust.ts';
 export { SignatureError, type SignatureErrorCode } from './signature-error.ts';
 
 export interface Expected {
-  /** The text that we sent to the phone. */
-  text: string;
+  /** What we sent to the phone. */
+  text: string | TransactionApproval;
   trust: Trust;
   /** When every certificate has to be valid. */
   at: Date;
@@ -22,6 +23,7 @@ export interface Expected {
 
 export interface VerifiedSignature {
   serialNumber: SerialNumber;
+  /** As it was signed: for an approval, the App's JSON. */
   text: string;
   certificate: X509Certificate;
   /** From the signer's certificate to the configured root. */

@@ -1,4 +1,5 @@
 import { constants, createHash, verify } from 'node:crypto';
+import { isSignedApproval, type TransactionApproval } from '../approval.ts';
 import { printable } from '../printable.ts';
 import { parseSerialNumber, type SerialNumber } from '../serial-number.ts';
 import { SignatureError } from '../signature-error.ts';
@@ -58,9 +59,10 @@ export function signatureIsGenuine({ algorithm, hash, leaf, signer }: Envelope):
   }
 }
 
-/** Byte for byte, because nothing but our text makes a signature fresh. */
-export function textIsOurs({ content }: Envelope, { text }: { text: string }): void {
-  if (!content.equals(Buffer.from(text))) {
+/** A text is compared byte for byte, because nothing else makes a signature fresh. */
+export function textIsOurs({ content }: Envelope, { text }: { text: string | TransactionApproval }): void {
+  const ours = typeof text === 'string' ? content.equals(Buffer.from(text)) : isSignedApproval(content, text);
+  if (!ours) {
     throw new SignatureError('text_mismatch', `Another text was signed: "${printable(content.toString())}".`);
   }
 }
