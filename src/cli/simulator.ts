@@ -14,6 +14,7 @@ interface Options extends JsonOption {
   apId: string;
   prefix: string;
   clientCert?: X509Certificate[];
+  autoActivation?: boolean;
 }
 
 export function register(program: Command): void {
@@ -26,13 +27,14 @@ export function register(program: Command): void {
     .option('--ap-id <id>', 'the provider id to accept', DEFAULT_AP_ID)
     .option('--prefix <text>', 'what every text must start with', DEFAULT_PREFIX)
     .option('--client-cert <pem>', 'a further provider certificate to accept (repeatable)', addCertificate)
+    .option('--auto-activation', 'let a signature request activate a user who has not yet done so')
     .option('--json', 'print JSON')
     .action(run);
 }
 
 async function run(options: Options): Promise<void> {
-  const { dir: folder, port, apId, prefix, clientCert: clientCertificates } = options;
-  const simulator = await startSimulator({ folder, port, apId, prefix, clientCertificates });
+  const { dir: folder, port, apId, prefix, clientCert: clientCertificates, autoActivation } = options;
+  const simulator = await startSimulator({ folder, port, apId, prefix, clientCertificates, autoActivation });
   try {
     const handle = simulator.phoneHandler('');
     const server = createServer((request, response) => void handle(request, response));

@@ -1,42 +1,19 @@
-import { createPrivateKey, KeyObject, randomBytes } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { createAuthority, ORGANIZATION } from './pki/authority.ts';
 import { certificatePem, issueCertificate, privateKeyPem } from './pki/certificate.ts';
 import { newKeys, newRsaKeysInBackground } from './pki/keys.ts';
+import { storedBytes, storedIdentity } from './pki/stored-identity.ts';
 import { OWNER_ONLY, readStateFile, WORLD_READABLE, writeStateFile } from './state-file.ts';
 
-const bytes = z.codec(
-  z.base64(),
-  z.custom<Buffer>((value) => Buffer.isBuffer(value)),
-  { decode: (text) => Buffer.from(text, 'base64'), encode: (buffer) => buffer.toString('base64') },
-);
-
-const privateKey = z.codec(
-  z.string(),
-  z.custom<KeyObject>((value) => value instanceof KeyObject),
-  {
-    decode: (pem) => createPrivateKey(pem),
-    encode: (key) => key.export({ type: 'pkcs8', format: 'pem' }).toString(),
-  },
-);
-
-const identity = z.object({
-  privateKey,
-  certificate: bytes,
-  subject: bytes,
-  issuer: bytes,
-  certificateNumber: bytes,
-  keyId: bytes,
-});
-
 const credentialsFile = z.object({
-  authority: z.object({ root: identity, issuing: identity }),
-  tlsRoot: identity,
-  server: identity,
-  client: identity,
+  authority: z.object({ root: storedIdentity, issuing: storedIdentity }),
+  tlsRoot: storedIdentity,
+  server: storedIdentity,
+  client: storedIdentity,
   /** Every number's first serial is derived from it. */
-  seed: bytes,
+  seed: storedBytes,
 });
 
 export type Credentials = z.output<typeof credentialsFile>;

@@ -4,12 +4,13 @@ import { join, resolve } from 'node:path';
 import { type Clock, systemClock } from '../mobileid/clock.ts';
 import { type CredentialFiles, exportCredentials, openCredentials } from './credentials.ts';
 import { listenOnLoopback, LOOPBACK } from './listen.ts';
+import { CardStore } from './phones/card-store.ts';
 import { Network } from './phones/network.ts';
 import type { Phone } from './phones/phone.ts';
 import { SetupStore } from './phones/setup-store.ts';
 import { Signer } from './phones/signer.ts';
-import { restApp } from './rest/app.ts';
 import { Service } from './service/service.ts';
+import { serviceApp } from './service-app.ts';
 import { createTlsServer, type RequestHandler } from './tls-server.ts';
 import { phoneApp } from './web/app.ts';
 
@@ -28,6 +29,8 @@ export interface SimulatorOptions {
   clock?: Clock;
   /** Provider certificates to accept besides the one that the simulator makes. */
   clientCertificates?: readonly X509Certificate[];
+  /** Guide 5.7: a signature request activates a user who has not yet done so. */
+  autoActivation?: boolean;
 }
 
 /** What a provider needs in its environment. Paths are absolute. */
@@ -44,6 +47,10 @@ export interface Simulator {
   phone(number: string): Phone;
   /** Serves the virtual phone's page and API over plain HTTP under `basePath`, such as '' or '/phone'. */
   phoneHandler(basePath: string): RequestHandler;
+  /** How many heartbeats arrived, those during an outage included. */
+  readonly heartbeats: number;
+  /** While true, every request gets fault 900. */
+  outage: boolean;
   close(): Promise<void>;
 }
 
@@ -55,8 +62,12 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
   const credentials = await openCredentials(folder, clock());
   const files = exportCredentials(folder, credentials);
 
-  const store = new SetupStore(join(folder, 'phones'), credentials.seed);
-  const network = new Network(store, new Signer(credentials.authority, clock));
+  const network = new Network({
+    setups: new SetupStore(join(folder, 'phones'), credentials.seed),
+    cards: new CardStore(join(folder, 'cards'), credentials.authority, clock),
+    signer: new Signer(clock),
+    autoActivation: options.autoActivation ?? false,
+  });
   const certificates = [
     new X509Certificate(credentials.client.certificate),
     ...(options.clientCertificates ?? []),
@@ -64,7 +75,7 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
   const service = new Service({ apId, prefix, certificates }, network, clock);
 
   const listener = await listenOnLoopback(
-    createTlsServer(credentials.server, restApp(service).callback()),
+    createTlsServer(credentials.server, serviceApp(service, clock).callback()),
     port,
   );
   const url = `https://${LOOPBACK}:${listener.port}`;
@@ -73,6 +84,18 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
     settings: { MID_URL: url, MID_AP_ID: apId, MID_PREFIX: prefix, ...files },
     phone: (number) => network.phone(number),
     phoneHandler: (basePath) => phoneApp(network, basePath).callback(),
-    close: () => listener.close(),
+    get heartbeats() {
+      return service.heartbeats;
+    },
+    get outage() {
+      return service.outage;
+    },
+    set outage(outage) {
+      service.outage = outage;
+    },
+    close: () => {
+      service.close();
+      return listener.close();
+    },
   };
 }

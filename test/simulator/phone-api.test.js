@@ -54,11 +54,26 @@ describe.each(['', '/phone'])('the phone API under "%s"', (basePath) => {
       keyType: 'ec',
       answer: 'manual',
       state: 'active',
+      methods: 'both',
+      location: { country: 'CH' },
+      network: '22801',
+      receiptAnswer: 'ok',
+      recoveryCode: false,
       misbehave: null,
       pinBlocked: false,
-      request: { id: expect.any(String), text: TEXT, language: 'en', secondsLeft: expect.any(Number) },
+      request: {
+        id: expect.any(String),
+        text: TEXT,
+        language: 'en',
+        method: 'sim',
+        secondsLeft: expect.any(Number),
+      },
       received: 1,
       statusQueries: 1,
+      profileQueries: 0,
+      activations: 0,
+      receipt: null,
+      receipts: [],
     });
   });
 
@@ -98,6 +113,8 @@ describe.each(['', '/phone'])('the phone API under "%s"', (basePath) => {
     ['swap-sim', {}, 400],
     ['configure', { state: 'asleep' }, 400],
     ['configure', { serialNumber: 'MIDCHE0000000000' }, 400],
+    ['configure', { location: { country: 'CH', errorCode: 100 } }, 400],
+    ['configure', { network: 'Swisscom' }, 400],
     ['block-pin', '{', 400],
     ['constructor', {}, 404],
   ])('%s with %j is refused with %i and a reason', async (name, body, status) => {

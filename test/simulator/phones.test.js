@@ -13,7 +13,7 @@ describe('a request on the phone', () => {
   test('shows its text and stays outstanding', async () => {
     expect(phone.request).toBeUndefined();
     const acknowledgement = await ring();
-    expect(phone.request).toEqual({ text: TEXT, language: 'en' });
+    expect(phone.request).toEqual({ text: TEXT, language: 'en', method: 'sim' });
     expect(await statusOf(acknowledgement)).toBe(504);
   });
 

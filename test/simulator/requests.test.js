@@ -1,4 +1,4 @@
-import { codeOf, freshNumber, SIGN, STATUS, TEXT } from './provider.js';
+import { codeOf, freshNumber, setting, SIGN, STATUS, TEXT } from './provider.js';
 import { runningSimulator } from './running-simulator.js';
 
 const MINUTE_MS = 60_000;
@@ -6,13 +6,6 @@ const MINUTE_MS = 60_000;
 let simulator, provider, clock;
 beforeAll(async () => ({ simulator, provider, clock } = await runningSimulator()));
 afterAll(() => simulator.close());
-
-/** Sets, or with undefined leaves out, the field at a dotted path. */
-const setting = (path, value) => (message) => {
-  const names = path.split('.');
-  const last = names.pop();
-  names.reduce((object, name) => object[name], message)[last] = value;
-};
 
 /** The answer's code, and how often the phone rang. */
 async function outcomeOf(edit) {
@@ -47,9 +40,7 @@ describe('a signature request', () => {
     ...BAD_HEADERS,
     ['MinorVersion', '1', 108],
     ['MessagingMode', 'asynchClientServer', 101],
-    ['MessagingMode', 'synch', 101],
     ['SignatureProfile', 'http://mid.swisscom.ch/Unknown', 109],
-    ['SignatureProfile', 'http://mid.swisscom.ch/Device-LoA4', 109],
     ['SignatureProfile', undefined, 102],
     ['TimeOut', '0', 101],
     ['TimeOut', '301', 101],
@@ -57,7 +48,13 @@ describe('a signature request', () => {
     ['AdditionalServices', [], 102],
     ['AdditionalServices.0.UserLang.Value', 'ES', 101],
     ['AdditionalServices.0.UserLang.Value', 'de', 101],
-    ['AdditionalServices.1', { Description: 'http://mid.swisscom.ch/as#geofencing' }, 101],
+    ['AdditionalServices.1', { Description: 'http://mid.swisscom.ch/as#unknown' }, 101],
+    ['AdditionalServices.1', { Description: 'http://mss.ficom.fi/TS102204/v1.0.0#userLang' }, 101],
+    [
+      'AdditionalServices.1',
+      { Description: 'http://mid.swisscom.ch/as#geofencing', GeoFencingRequest: {} },
+      101,
+    ],
     ['MobileUser.MSISDN', '0041791234567', 101],
     ['MobileUser.MSISDN', '0791234567', 101],
     ['MobileUser.MSISDN', '+41 79 123 45 67', 101],
@@ -82,7 +79,7 @@ describe('a signature request', () => {
   test('reaches the same phone without the plus, in the language asked for', async () => {
     const number = freshNumber();
     await provider.sign(number.slice(1), setting('AdditionalServices.0.UserLang.Value', 'FR'));
-    expect(simulator.phone(number).request).toEqual({ text: TEXT, language: 'fr' });
+    expect(simulator.phone(number).request).toEqual({ text: TEXT, language: 'fr', method: 'sim' });
   });
 
   test('may not use an AP_TransID twice', async () => {
@@ -152,11 +149,13 @@ describe('a status request', () => {
 
 describe('the REST interface', () => {
   test.each(['1', '2'])(
-    "serves both operations on the guide's single path, with signature version 1.%s",
+    "serves every operation on the guide's single path, with signature version 1.%s",
     async (minor) => {
       const request = provider.signatureBody('+41700092501', setting('MinorVersion', minor));
       const acknowledgement = await provider.post('/rest/service', request);
       expect(codeOf(await provider.post('/rest/service', provider.statusBody(acknowledgement)))).toBe(500);
+      expect(codeOf(await provider.post('/rest/service', provider.receiptBody(acknowledgement)))).toBe(100);
+      expect(codeOf(await provider.post('/rest/service', provider.profileBody('+41700092501')))).toBe(100);
     },
   );
 

@@ -4,12 +4,14 @@ import { startSimulator } from '../../src/simulator/simulator.ts';
 import { movableClock } from '../support/clock.js';
 import { temporaryFolder } from '../support/temporary-folder.js';
 import { rawProvider } from './provider.js';
+import { soapProvider } from './soap-provider.js';
 
 /** A simulator in a new folder, with a clock that can be moved and a provider that goes by the same one. */
 export async function runningSimulator(options = {}) {
   const clock = movableClock();
   const simulator = await startSimulator({ folder: temporaryFolder(), clock, ...options });
-  return { simulator, clock, provider: rawProvider(simulator.settings, clock) };
+  const provider = rawProvider(simulator.settings, clock);
+  return { simulator, clock, provider, soap: soapProvider(provider, simulator.settings, clock) };
 }
 
 /** Serves `handle` over plain HTTP on a free port. */

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node
 import { join } from 'node:path';
 import { RecentMap } from '../../src/simulator/recent-map.ts';
 import { temporaryFolder } from '../support/temporary-folder.js';
-import { codeOf, freshNumber, signatureOf } from './provider.js';
+import { codeOf, freshNumber, signatureOf, withProfile } from './provider.js';
 import { runningSimulator } from './running-simulator.js';
 import { certificatesIn } from './signature-parts.js';
 
@@ -44,7 +44,7 @@ describe("the simulator's folder", () => {
     });
   });
 
-  test('is changed by neither a restart nor a login, and a lost PEM file comes back', async () => {
+  test('keeps its files over a restart, and a lost PEM file comes back', async () => {
     const folder = temporaryFolder();
     const { MID_TRUST } = await during(folder, ({ simulator }) => simulator.settings);
     const before = contentsOf(folder);
@@ -54,9 +54,42 @@ describe("the simulator's folder", () => {
       provider.signedBy(simulator.phone(freshNumber())),
     );
     const [user, issuing, root] = certificatesIn(signatureOf(answer));
-    expect(contentsOf(folder)).toEqual(before);
+    expect(contentsOf(folder)).toMatchObject(before);
     expect(root.toString()).toBe(before[MID_TRUST]);
     expect(user.checkIssued(issuing) && user.verify(issuing.publicKey)).toBe(true);
+  });
+
+  test("keeps each method's certificate over a restart, until a swap or new CAs replace it", async () => {
+    const folder = temporaryFolder();
+    const number = freshNumber();
+    const certificates = async ({ simulator, provider }) => {
+      const certificateOf = async (profile) => {
+        const answer = await provider.signedBy(simulator.phone(number), withProfile(profile));
+        const [user, issuing] = certificatesIn(signatureOf(answer));
+        expect(user.verify(issuing.publicKey)).toBe(true);
+        return user.fingerprint256;
+      };
+      return { sim: await certificateOf('STK-LoA4'), app: await certificateOf('Device-LoA4') };
+    };
+    const first = await during(folder, certificates);
+    await during(folder, async (running) => {
+      expect(await certificates(running)).toEqual(first);
+      running.simulator.phone(number).swapSim({ recoveryCode: true });
+    });
+    const swapped = await during(folder, certificates);
+    expect(swapped.sim).not.toBe(first.sim);
+    expect(swapped.app).toBe(first.app);
+    rmSync(join(folder, 'simulator-keys.json'));
+    expect((await during(folder, certificates)).app).not.toBe(first.app);
+  });
+
+  test('reads a phone that was saved with fewer options', async () => {
+    const folder = temporaryFolder();
+    const setup = { serialNumber: 'MIDCHE0123456789', keyType: 'ec', answer: 'manual', state: 'suspended' };
+    await during(folder, ({ simulator }) => {
+      writeFileSync(join(folder, 'phones', '41791234567.json'), JSON.stringify(setup));
+      expect(simulator.phone('+41791234567').setup).toMatchObject({ ...setup, methods: 'both' });
+    });
   });
 
   test('gives a number another serial than another folder does', async () => {
@@ -66,9 +99,9 @@ describe("the simulator's folder", () => {
 
   test('holds private keys for their owner only', async () => {
     const folder = join(temporaryFolder(), 'not', 'there', 'yet');
-    await during(folder, () => {});
+    await during(folder, ({ simulator, provider }) => provider.signedBy(simulator.phone(freshNumber())));
     const keyFiles = filesIn(folder).filter((path) => readFileSync(path, 'utf8').includes('PRIVATE KEY'));
-    expect(keyFiles.map((path) => statSync(path).mode & 0o777)).toEqual([0o600, 0o600]);
+    expect(keyFiles.map((path) => statSync(path).mode & 0o777)).toEqual([0o600, 0o600, 0o600]);
   });
 
   test('stops the start, naming the file, when its keys are damaged', async () => {

@@ -1,8 +1,6 @@
 import { internationalNumber } from '../numbers.ts';
 import { RecentMap } from '../recent-map.ts';
-import { Phone } from './phone.ts';
-import type { SetupStore } from './setup-store.ts';
-import type { Signer } from './signer.ts';
+import { type Equipment, Phone } from './phone.ts';
 import type { Transaction } from './transaction.ts';
 
 const REMEMBERED_PHONES = 20_000;
@@ -12,18 +10,16 @@ const REMEMBERED_RINGS = 1000;
 export class Network {
   readonly #phones = new RecentMap<Phone>(REMEMBERED_PHONES);
   readonly #rung = new RecentMap<Phone>(REMEMBERED_RINGS);
-  readonly #store: SetupStore;
-  readonly #signer: Signer;
+  readonly #equipment: Equipment;
 
-  constructor(store: SetupStore, signer: Signer) {
-    this.#store = store;
-    this.#signer = signer;
+  constructor(equipment: Equipment) {
+    this.#equipment = equipment;
   }
 
   phone(msisdn: string): Phone {
     const number = internationalNumber(msisdn);
     if (!number) throw new Error(`"${msisdn}" is not an international number such as +41791234567.`);
-    const phone = this.#phones.get(number) ?? new Phone(number, this.#store, this.#signer);
+    const phone = this.#phones.get(number) ?? new Phone(number, this.#equipment);
     this.#phones.set(number, phone);
     return phone;
   }

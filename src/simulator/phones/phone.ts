@@ -1,9 +1,13 @@
 import { type FaultCode, userFault } from '../faults.ts';
 import type { Card } from '../pki/authority.ts';
-import { type PhoneOptions, phoneOptions, type PhoneSetup } from './setup.ts';
+import type { CardStore } from './card-store.ts';
+import type { Receipt, ReceiptMessage } from './receipt.ts';
+import { type Method, methodsOf, type PhoneOptions, phoneOptions, type PhoneSetup } from './setup.ts';
 import { randomSerial, type SetupStore } from './setup-store.ts';
 import type { Signer } from './signer.ts';
 import type { PhoneRequest, Transaction } from './transaction.ts';
+
+const REMEMBERED_RECEIPTS = 100;
 
 /** The states in which the service refuses a request without trying the phone. */
 const REFUSED_STATES: Partial<Record<PhoneSetup['state'], FaultCode>> = {
@@ -13,27 +17,38 @@ const REFUSED_STATES: Partial<Record<PhoneSetup['state'], FaultCode>> = {
   certificate_expired: 422,
 };
 
+/** What all phones share. */
+export interface Equipment {
+  setups: SetupStore;
+  cards: CardStore;
+  signer: Signer;
+  autoActivation: boolean;
+}
+
 /** Someone pressed a button that is not on the screen. */
 export class NoRequestError extends Error {}
 
-/** A user's phone with its SIM. It shows one request at a time. */
+/** A user's phone with its SIM and App. It shows one request at a time, in front of any receipt. */
 export class Phone {
   readonly number: string;
-  /** How many signature requests rang this phone. */
+  /** How many signature requests reached this phone. */
   received = 0;
   /** How many status queries asked about this phone's transactions. */
   statusQueries = 0;
-  readonly #store: SetupStore;
-  readonly #signer: Signer;
+  profileQueries = 0;
+  /** How often a signature activated this user. */
+  activations = 0;
+  /** Oldest first. */
+  readonly receipts: ReceiptMessage[] = [];
+  readonly #equipment: Equipment;
   #setup: PhoneSetup;
-  #card: Card | undefined;
   #latest: Transaction | undefined;
+  #receipt: Receipt | undefined;
 
-  constructor(number: string, store: SetupStore, signer: Signer) {
+  constructor(number: string, equipment: Equipment) {
     this.number = number;
-    this.#store = store;
-    this.#signer = signer;
-    this.#setup = store.load(number);
+    this.#equipment = equipment;
+    this.#setup = equipment.setups.load(number);
   }
 
   get setup(): Readonly<PhoneSetup> {
@@ -54,41 +69,87 @@ export class Phone {
     return this.waiting?.request;
   }
 
+  /** The newest receipt, until the next request arrives or the user has answered it. */
+  get shownReceipt(): Receipt | undefined {
+    return this.#receipt;
+  }
+
+  /** What the buttons would answer now. */
+  get prompt(): Transaction | Receipt | undefined {
+    return this.waiting ?? (this.#receipt?.outcome ? undefined : this.#receipt);
+  }
+
+  /** Guide 5.7: the next signature on the SIM activates the user. */
+  get awaitsAutoActivation(): boolean {
+    const { state } = this.#setup;
+    return this.#equipment.autoActivation && state === 'not_activated' && this.has('sim');
+  }
+
+  has(method: Method): boolean {
+    return methodsOf(this.#setup).includes(method);
+  }
+
+  card(method: Method): Card {
+    return this.#equipment.cards.card(this.number, method, this.#setup);
+  }
+
+  /** Throws the fault of a user whom the service does not serve. */
+  checkState(): void {
+    const refusal = REFUSED_STATES[this.#setup.state];
+    if (refusal && !this.awaitsAutoActivation) throw userFault(refusal, this.number);
+  }
+
+  checkPin(): void {
+    if (this.#setup.pinBlocked) throw userFault(402, this.number);
+  }
+
   /** Takes a request from the service, or throws the fault that stands in its way. */
   ring(transaction: Transaction): void {
-    const { state, pinBlocked, answer } = this.#setup;
-    const refusal = REFUSED_STATES[state];
-    if (refusal) throw userFault(refusal, this.number);
-    if (pinBlocked) throw userFault(402, this.number);
+    const { state, answer } = this.#setup;
+    const isForApp = transaction.request.method === 'app';
+    if (isForApp && state === 'not_activated') throw userFault(404, this.number);
+    this.checkPin();
+    if (isForApp && this.request?.method === 'app') this.cancel();
     if (this.waiting) throw userFault(406, this.number);
     if (state === 'unreachable') {
       transaction.fail(209);
       return;
     }
     this.#latest = transaction;
+    if (this.#receipt?.outcome) this.#receipt = undefined;
     this.received += 1;
     if (answer === 'approve') this.approve();
     if (answer === 'cancel') this.cancel();
   }
 
+  show(receipt: Receipt): void {
+    const { state, receiptAnswer } = this.#setup;
+    if (state === 'unreachable') {
+      receipt.end('no_response');
+      return;
+    }
+    this.#receipt = receipt;
+    if (this.receipts.push(receipt.message) > REMEMBERED_RECEIPTS) this.receipts.shift();
+    if (receiptAnswer !== 'manual') receipt.end(receiptAnswer);
+  }
+
   approve(): void {
-    const transaction = this.#onScreen();
-    this.#card ??= this.#signer.newCard(this.#setup);
-    transaction.end({
-      kind: 'signed',
-      signature: this.#signer.sign(this.#card, transaction.request.text, this.#setup),
-      revoked: this.#setup.state === 'revoked',
-      misbehave: this.#setup.misbehave ?? undefined,
-    });
+    const transaction = this.waiting;
+    if (!transaction) return this.#answerReceipt('ok');
+    if (this.awaitsAutoActivation) this.#activate();
+    const { request } = transaction;
+    transaction.end(this.#equipment.signer.sign(this.card(request.method), request, this.#setup));
   }
 
   cancel(): void {
-    this.#onScreen().fail(401);
+    if (this.waiting) this.waiting.fail(401);
+    else this.#answerReceipt('cancel');
   }
 
   /** Ends the request as a time-out, without the wait. */
   ignore(): void {
-    this.#onScreen().fail(208);
+    if (this.waiting) this.waiting.fail(208);
+    else this.#answerReceipt('timeout');
   }
 
   blockPin(): void {
@@ -98,33 +159,35 @@ export class Phone {
 
   /** Guide 5.3: a new SIM has a new key and certificate, and only the recovery code keeps the serial. */
   swapSim({ recoveryCode }: { recoveryCode: boolean }): void {
+    this.#equipment.cards.discard(this.number, 'sim');
     this.#change({ pinBlocked: false, serialNumber: recoveryCode ? this.serialNumber : randomSerial() });
-    this.#card = undefined;
     this.waiting?.fail(209);
   }
 
   /** Changes the options that are named. `misbehave: undefined` ends a misbehaviour. */
   configure(options: PhoneOptions): void {
-    const { keyType, answer, state, misbehave } = phoneOptions.parse(options);
-    const before = this.#setup;
-    this.#change({
-      keyType: keyType ?? before.keyType,
-      answer: answer ?? before.answer,
-      state: state ?? before.state,
-      misbehave: 'misbehave' in options ? (misbehave ?? undefined) : before.misbehave,
-    });
-    if (this.#setup.keyType !== before.keyType) this.#card = undefined;
+    const named = Object.entries(phoneOptions.parse(options)).filter(
+      ([name, value]) => value !== undefined || name === 'misbehave',
+    );
+    this.#change(Object.fromEntries(named));
   }
 
-  #onScreen(): Transaction {
-    const transaction = this.waiting;
-    if (!transaction) throw new NoRequestError(`No request is waiting on ${this.number}.`);
-    return transaction;
+  #activate(): void {
+    this.#equipment.cards.discard(this.number, 'sim');
+    this.#change({ state: 'active', recoveryCode: false });
+    this.activations += 1;
+  }
+
+  #answerReceipt(outcome: 'ok' | 'cancel' | 'timeout'): void {
+    const receipt = this.#receipt;
+    if (!receipt || receipt.outcome) throw new NoRequestError(`No request is waiting on ${this.number}.`);
+    receipt.end(outcome);
+    this.#receipt = undefined;
   }
 
   #change(changes: Partial<PhoneSetup>): void {
     const setup = { ...this.#setup, ...changes };
-    this.#store.save(this.number, setup);
+    this.#equipment.setups.save(this.number, setup);
     this.#setup = setup;
   }
 }

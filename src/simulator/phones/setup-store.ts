@@ -8,7 +8,7 @@ import { type PhoneSetup, phoneSetup } from './setup.ts';
 const SERIAL_ALPHABET = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789';
 const SERIAL_SUFFIX_LENGTH = 10;
 
-/** One file for each phone that was changed. All others follow from the seed, so a login writes nothing. */
+/** One file for each phone that was changed. All others follow from the seed, and need none. */
 export class SetupStore {
   readonly #folder: string;
   readonly #seed: Buffer;
@@ -29,13 +29,11 @@ export class SetupStore {
 
   #factorySetup(number: string): PhoneSetup {
     const unattended = UNATTENDED_NUMBERS.get(number);
-    return {
+    return phoneSetup.parse({
       serialNumber: serialFrom(createHmac('sha256', this.#seed).update(number).digest()),
       keyType: unattended ?? 'ec',
       answer: unattended ? 'approve' : 'manual',
-      state: 'active',
-      pinBlocked: false,
-    };
+    });
   }
 
   #path(number: string): string {

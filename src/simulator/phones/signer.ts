@@ -3,34 +3,26 @@ import { type Authority, type Card, createAuthority, issueCard } from '../pki/au
 import { signText } from '../pki/cms.ts';
 import { newKeys } from '../pki/keys.ts';
 import type { PhoneSetup } from './setup.ts';
+import type { PhoneRequest, Signed } from './transaction.ts';
 
-/** Makes the phones' cards and signatures, the deliberately bad ones included. */
+/** Makes the phones' signatures, the deliberately bad ones included. */
 export class Signer {
-  readonly #authority: Authority;
   readonly #clock: Clock;
   #impostor: Authority | undefined;
 
-  constructor(authority: Authority, clock: Clock) {
-    this.#authority = authority;
+  constructor(clock: Clock) {
     this.#clock = clock;
   }
 
-  newCard({ serialNumber, keyType }: PhoneSetup): Card {
-    return issueCard(this.#authority, serialNumber, keyType, this.#clock());
-  }
-
   /** Each misbehaviour spoils one thing, so that only one check of a verifier can notice it. */
-  sign(card: Card, text: string, setup: PhoneSetup): Buffer {
-    switch (setup.misbehave) {
-      case 'other_text':
-        return signText(card, `${text} (altered)`);
-      case 'untrusted_root':
-        return signText(this.#forgedCard(setup), text);
-      case 'damaged_signature':
-        return signText(card, text, { damaged: true });
-      default:
-        return signText(card, text);
-    }
+  sign(card: Card, request: PhoneRequest, setup: PhoneSetup): Signed {
+    const { misbehave } = setup;
+    const signature = signText(
+      misbehave === 'untrusted_root' ? this.#forgedCard(setup) : card,
+      contentOf(request, misbehave === 'other_text' ? ' (altered)' : ''),
+      { damaged: misbehave === 'damaged_signature' },
+    );
+    return { kind: 'signed', signature, card, signedAt: this.#clock(), setup };
   }
 
   /** A sound chain with the right serial and the real CAs' names, under other keys. */
@@ -39,4 +31,11 @@ export class Signer {
     this.#impostor ??= createAuthority(newKeys('rsa'), newKeys('rsa'), now);
     return issueCard(this.#impostor, serialNumber, keyType, now);
   }
+}
+
+/** Of an approval, the App signs the pairs and not the type. */
+function contentOf({ text, approval }: PhoneRequest, addition: string): string {
+  if (!approval) return text + addition;
+  const pairs = approval.dtbd.map(({ key, value }) => ({ key, value: value + addition }));
+  return JSON.stringify({ format_version: 1, content_string: JSON.stringify(pairs) });
 }

@@ -9,7 +9,7 @@ export interface Authority {
   issuing: Identity;
 }
 
-/** What a SIM signs with, and the certificates that go into its signatures, the user's first. */
+/** What a SIM or App signs with, and the certificates that go into its signatures, the user's first. */
 export interface Card {
   user: Identity;
   chain: Buffer[];
@@ -32,18 +32,17 @@ export function createAuthority(rootKeys: KeyPair, issuingKeys: KeyPair, now: Da
   return { root, issuing };
 }
 
-export function issueCard(
-  { root, issuing }: Authority,
-  serialNumber: string,
-  keyType: KeyType,
-  now: Date,
-): Card {
+export function issueCard(authority: Authority, serialNumber: string, keyType: KeyType, now: Date): Card {
   const user = issueCertificate({
     role: 'user',
     subject: { serialNumber, commonName: `${serialNumber}:PN` },
     keys: newKeys(keyType),
-    issuer: issuing,
+    issuer: authority.issuing,
     now,
   });
+  return cardOf(authority, user);
+}
+
+export function cardOf({ root, issuing }: Authority, user: Identity): Card {
   return { user, chain: [user.certificate, issuing.certificate, root.certificate] };
 }

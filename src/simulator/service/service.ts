@@ -1,18 +1,47 @@
 import type { Clock } from '../../mobileid/clock.ts';
 import { Fault, userFault } from '../faults.ts';
+import { HEARTBEAT_NUMBER, internationalNumber } from '../numbers.ts';
 import type { Network } from '../phones/network.ts';
+import { Receipt } from '../phones/receipt.ts';
 import type { Misbehaviour } from '../phones/setup.ts';
-import { Transaction } from '../phones/transaction.ts';
+import { type Outcome, Transaction } from '../phones/transaction.ts';
 import { RecentMap } from '../recent-map.ts';
 import { type Caller, type Contract, Gate } from './gate.ts';
-import type { Acknowledgement, Answer, RequestHeader, SignatureRequest, StatusRequest } from './messages.ts';
-import { checkSignatureRequest } from './signature-rules.ts';
+import { locationResponses } from './location.ts';
+import type {
+  Answer,
+  ProfileAnswer,
+  ProfileRequest,
+  ReceiptAnswer,
+  ReceiptRequest,
+  RequestHeader,
+  SignatureAnswer,
+  SignatureRequest,
+  StatusAnswer,
+  StatusRequest,
+} from './messages.ts';
+import { checkReceiptRequest } from './receipt-rules.ts';
+import { PROFILE_OF } from './signature-profiles.ts';
+import { checkNumber, checkSignatureRequest, refuseReserved, requestForPhone } from './signature-rules.ts';
+import { describeUser } from './user-profile.ts';
+import { WaitingRoom } from './waiting-room.ts';
 
 const REMEMBERED_TRANSACTIONS = 10_000;
 
+interface Entry {
+  transaction: Transaction;
+  /** The URIs of the additional services that were asked for. */
+  services: string[];
+  hasReceipt: boolean;
+}
+
 /** The operations of Mobile ID, whatever their encoding. Each gives an answer or throws a `Fault`. */
 export class Service {
-  readonly #transactions = new RecentMap<Transaction>(REMEMBERED_TRANSACTIONS);
+  /** Those that were refused count too. */
+  heartbeats = 0;
+  outage = false;
+  readonly #entries = new RecentMap<Entry>(REMEMBERED_TRANSACTIONS);
+  readonly #waitingRoom = new WaitingRoom();
   readonly #gate: Gate;
   readonly #prefix: string;
   readonly #network: Network;
@@ -25,34 +54,109 @@ export class Service {
     this.#clock = clock;
   }
 
-  sign(caller: Caller, request: SignatureRequest): Acknowledgement {
-    this.#gate.admit(caller, request.header);
-    const { number, text, language, timeoutSeconds, profile } = checkSignatureRequest(request, this.#prefix);
-    const transaction = new Transaction(number, { text, language }, timeoutSeconds, this.#clock);
-    this.#network.deliver(transaction);
-    this.#transactions.set(transaction.id, transaction);
-    return { ...this.#answer(request.header, number, 100), transactionId: transaction.id, profile };
+  async sign(caller: Caller, request: SignatureRequest): Promise<SignatureAnswer> {
+    if (internationalNumber(request.msisdn) === HEARTBEAT_NUMBER) this.heartbeats += 1;
+    this.#admit(caller, request.header);
+    const entry = this.#begin(request);
+    const { transaction } = entry;
+    const { method, app2app } = transaction.request;
+    const named = { transactionId: transaction.id, profile: PROFILE_OF[method] };
+    if (request.mode === 'async') {
+      const answer = { ...this.#about(transaction, request.header, 100), ...named };
+      return app2app ? { ...answer, responses: [{ service: 'app2app', authUri: app2app.authUri }] } : answer;
+    }
+    const outcome = await this.#waitingRoom.outcomeOf(transaction);
+    if (outcome.kind === 'failed' && outcome.code === 208) {
+      throw new Fault(208, 'Timed out waiting for an answer from user.');
+    }
+    return { ...this.#result(entry, outcome, request.header), ...named };
   }
 
-  status(caller: Caller, request: StatusRequest): Answer {
-    this.#gate.admit(caller, request.header);
-    const transaction = this.#transactions.get(request.transactionId);
-    if (!transaction) throw new Fault(101, 'There is no such transaction.');
-    const { number, outcome } = transaction;
+  status(caller: Caller, request: StatusRequest): StatusAnswer {
+    this.#admit(caller, request.header);
+    const entry = this.#find(request);
+    const { number, outcome } = entry.transaction;
     this.#network.phone(number).statusQueries += 1;
-    if (!outcome) return this.#answer(request.header, number, 504);
-    if (outcome.kind === 'failed') throw userFault(outcome.code, number);
-    const answer = this.#answer(request.header, number, outcome.revoked ? 501 : 500);
-    return misaddress({ ...answer, signature: outcome.signature }, outcome.misbehave);
+    if (!outcome) return this.#about(entry.transaction, request.header, 504);
+    return this.#result(entry, outcome, request.header);
   }
 
-  #answer(echo: RequestHeader, number: string, status: Answer['status']): Answer {
-    return { echo, answeredAt: this.#clock(), msisdn: number.slice(1), status };
+  async receipt(caller: Caller, request: ReceiptRequest): Promise<ReceiptAnswer> {
+    this.#admit(caller, request.header);
+    const entry = this.#find(request);
+    if (entry.hasReceipt) throw new Fault(101, 'The transaction has had its receipt');
+    const message = checkReceiptRequest(request, entry.transaction, this.#clock());
+    const phone = this.#network.phone(entry.transaction.number);
+    phone.checkState();
+    phone.checkPin();
+    entry.hasReceipt = true;
+    const receipt = new Receipt(message, this.#clock);
+    phone.show(receipt);
+    const outcome = message.acknowledgementAsked ? await this.#waitingRoom.outcomeOf(receipt) : undefined;
+    return { ...this.#answer(request.header, 100), outcome };
+  }
+
+  profile(caller: Caller, request: ProfileRequest): ProfileAnswer {
+    this.#admit(caller, request.header);
+    const number = checkNumber(request.msisdn);
+    refuseReserved(number);
+    const phone = this.#network.phone(number);
+    phone.profileQueries += 1;
+    return { ...describeUser(phone, request), ...this.#answer(request.header, 100) };
+  }
+
+  /** Ends the synchronous requests that still wait. */
+  close(): void {
+    this.#waitingRoom.close();
+  }
+
+  #admit(caller: Caller, header: RequestHeader): void {
+    if (this.outage) throw new Fault(900);
+    this.#gate.admit(caller, header);
+  }
+
+  #begin(request: SignatureRequest): Entry {
+    const order = checkSignatureRequest(request, this.#prefix);
+    const { number, timeoutSeconds, services } = order;
+    const phone = this.#network.phone(number);
+    phone.checkState();
+    const transaction = new Transaction(
+      number,
+      requestForPhone(order, phone.setup),
+      timeoutSeconds,
+      this.#clock,
+    );
+    this.#network.deliver(transaction);
+    const entry = { transaction, services, hasReceipt: false };
+    this.#entries.set(transaction.id, entry);
+    return entry;
+  }
+
+  #find({ transactionId }: StatusRequest): Entry {
+    const entry = this.#entries.get(transactionId);
+    if (!entry) throw new Fault(101, 'There is no such transaction.');
+    return entry;
+  }
+
+  #result({ transaction, services }: Entry, outcome: Outcome, echo: RequestHeader): StatusAnswer {
+    if (outcome.kind === 'failed') throw userFault(outcome.code, transaction.number);
+    const { signature, setup } = outcome;
+    const answer = this.#about(transaction, echo, setup.state === 'revoked' ? 501 : 500);
+    const responses = locationResponses(services, transaction.request.method, outcome);
+    return misaddress({ ...answer, signature, responses }, setup.misbehave ?? undefined);
+  }
+
+  #about({ number }: Transaction, echo: RequestHeader, status: Answer['status']): StatusAnswer {
+    return { ...this.#answer(echo, status), msisdn: number.slice(1), responses: [] };
+  }
+
+  #answer(echo: RequestHeader, status: Answer['status']): Answer {
+    return { echo, answeredAt: this.#clock(), status };
   }
 }
 
 /** The misbehaviours that leave the signature sound and spoil the answer around it. */
-function misaddress(answer: Answer, misbehave: Misbehaviour | undefined): Answer {
+function misaddress(answer: StatusAnswer, misbehave: Misbehaviour | undefined): StatusAnswer {
   const { echo, msisdn } = answer;
   switch (misbehave) {
     case 'other_number':

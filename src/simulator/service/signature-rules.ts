@@ -1,52 +1,102 @@
+import { randomUUID } from 'node:crypto';
 import { type Language, LANGUAGES } from '../../mobileid/language.ts';
 import { Fault, userFault } from '../faults.ts';
 import { HEARTBEAT_NUMBER, internationalNumber, reservedFault } from '../numbers.ts';
-import type { SignatureRequest } from './messages.ts';
+import type { PhoneSetup } from '../phones/setup.ts';
+import type { Approval, PhoneRequest } from '../phones/transaction.ts';
+import { APPROVAL_TYPE, checkApproval } from './approval-rules.ts';
+import { ADDITIONAL_SERVICES, type AdditionalService, type Data, type SignatureRequest } from './messages.ts';
+import { checkProfile, chooseMethod, DEFAULT_PROFILE } from './signature-profiles.ts';
 import { fitsOnPhone } from './text-length.ts';
 
-const SIM_PROFILE = 'http://mid.swisscom.ch/STK-LoA4';
-/** The profiles that a SIM can serve. */
-const PROFILES = new Set([
-  SIM_PROFILE,
-  'http://mid.swisscom.ch/MID/v1/AuthProfile1',
-  'http://mid.swisscom.ch/Any-LoA4',
-]);
+const DEFAULT_TIMEOUT = '80';
 const MAX_TIMEOUT_SECONDS = 300;
+const KNOWN_SERVICES: readonly string[] = Object.values(ADDITIONAL_SERVICES);
 
 /** A signature request that the service will pass on to a phone. */
 export interface SignatureOrder {
   number: string;
   text: string;
+  approval: Approval | undefined;
   language: Language;
   timeoutSeconds: number;
-  /** The method that will be used, which may be narrower than the one asked for. */
   profile: string;
+  redirectUri: string | undefined;
+  /** The URIs of the additional services. */
+  services: string[];
 }
 
 /** Throws the fault for the first rule that the request breaks. */
 export function checkSignatureRequest(request: SignatureRequest, prefix: string): SignatureOrder {
   // The number comes first, because the heartbeat's text has no prefix.
   const number = checkNumber(request.msisdn);
-  const profile = chooseProfile(request.profile);
-  const timeoutSeconds = checkTimeout(request.timeout);
-  const language = checkLanguage(request.language);
-  const text = checkText(request.data, prefix);
-  const reserved = reservedFault(number);
-  if (reserved) throw userFault(reserved, number);
-  refuseUnsimulated(request);
-  return { number, text, language, timeoutSeconds, profile };
+  const profile = checkProfile(request.profile ?? DEFAULT_PROFILE);
+  const timeoutSeconds = checkTimeout(request.timeout ?? DEFAULT_TIMEOUT);
+  const services = checkServices(request.services);
+  const language = checkLanguage(
+    request.services.find(({ uri }) => uri === ADDITIONAL_SERVICES.language)?.language,
+  );
+  const redirectUri = checkApp2App(request);
+  const content = checkContent(request.data, prefix);
+  refuseReserved(number);
+  return { number, ...content, language, timeoutSeconds, profile, redirectUri, services };
 }
 
-function checkNumber(msisdn: string): string {
+/** Chooses the method, and applies the rules that depend on it. */
+export function requestForPhone(order: SignatureOrder, setup: PhoneSetup): PhoneRequest {
+  const { text, language, approval, redirectUri } = order;
+  const chosen = chooseMethod(order.profile, setup);
+  if (approval && chosen === 'sim') throw new Fault(107, 'A SIM cannot show a transaction approval');
+  const other = chosen === 'sim' ? 'app' : 'sim';
+  const method = setup.misbehave === 'other_method' ? other : chosen;
+  return {
+    text,
+    language,
+    method,
+    ...(approval && { approval }),
+    ...(redirectUri && method === 'app' && { app2app: { redirectUri, authUri: authUriFor(redirectUri) } }),
+  };
+}
+
+export function checkNumber(msisdn: string): string {
   const number = internationalNumber(msisdn);
   // Guide 8.3: this very detail is how a heartbeat knows that the service is up.
   if (!number || number === HEARTBEAT_NUMBER) throw new Fault(101, 'Illegal msisdn');
   return number;
 }
 
-function chooseProfile(profile: string): string {
-  if (!PROFILES.has(profile)) throw new Fault(109);
-  return SIM_PROFILE;
+export function refuseReserved(number: string): void {
+  const reserved = reservedFault(number);
+  if (reserved) throw userFault(reserved, number);
+}
+
+export function checkLanguage(userLang: string | undefined): Language {
+  if (userLang === undefined) throw new Fault(102, 'The UserLang service is missing');
+  const language = LANGUAGES.find((candidate) => candidate.toUpperCase() === userLang);
+  if (!language) throw new Fault(101, 'The language must be EN, DE, FR or IT');
+  return language;
+}
+
+export function checkPlainText({ text, mimeType, encoding }: Data): string {
+  checkEncoding(encoding);
+  if (mimeType !== 'text/plain') throw new Fault(107, 'The MimeType is not supported');
+  if (text === '' || !fitsOnPhone(text)) throw new Fault(103);
+  return text;
+}
+
+function checkEncoding(encoding: string): void {
+  if (encoding !== 'UTF-8') throw new Fault(101, 'Encoding must be UTF-8');
+}
+
+function checkContent(data: Data, prefix: string): Pick<SignatureOrder, 'text' | 'approval'> {
+  if (data.mimeType === APPROVAL_TYPE) {
+    checkEncoding(data.encoding);
+    const approval = checkApproval(data.text, prefix);
+    return { approval, text: approval.dtbd.map(({ key, value }) => `${key}: ${value}`).join('\n') };
+  }
+  const text = checkPlainText(data);
+  if (!text.startsWith(prefix)) throw new Fault(107);
+  return { text, approval: undefined };
 }
 
 function checkTimeout(timeout: string): number {
@@ -56,23 +106,25 @@ function checkTimeout(timeout: string): number {
   return Number(timeout);
 }
 
-function checkLanguage(userLang: string | undefined): Language {
-  if (userLang === undefined) throw new Fault(102, 'The UserLang service is missing');
-  const language = LANGUAGES.find((candidate) => candidate.toUpperCase() === userLang);
-  if (!language) throw new Fault(101, 'UserLang must be EN, DE, FR or IT');
-  return language;
+function checkServices(services: AdditionalService[]): string[] {
+  const uris = services.map(({ uri }) => uri);
+  if (!uris.every((uri) => KNOWN_SERVICES.includes(uri))) {
+    throw new Fault(101, 'An additional service is unknown');
+  }
+  if (new Set(uris).size < uris.length) throw new Fault(101, 'An additional service is named twice');
+  return uris;
 }
 
-function checkText({ text, mimeType, encoding }: SignatureRequest['data'], prefix: string): string {
-  if (encoding !== 'UTF-8') throw new Fault(101, 'Encoding must be UTF-8');
-  if (mimeType !== 'text/plain') throw new Fault(107, 'MimeType must be text/plain');
-  if (text === '' || !fitsOnPhone(text)) throw new Fault(103);
-  if (!text.startsWith(prefix)) throw new Fault(107);
-  return text;
+function checkApp2App({ services, mode }: SignatureRequest): string | undefined {
+  const service = services.find(({ uri }) => uri === ADDITIONAL_SERVICES.app2app);
+  if (!service) return undefined;
+  if (mode === 'sync') throw new Fault(101, 'App2App needs the asynchronous mode');
+  if (service.redirectUri === undefined) throw new Fault(102, 'RedirectUri is missing');
+  if (!URL.canParse(service.redirectUri)) throw new Fault(101, 'RedirectUri must be an absolute URI');
+  return service.redirectUri;
 }
 
-/** Refusing is safer than an answer that only looks like the one asked for. */
-function refuseUnsimulated({ mode, otherServices }: SignatureRequest): void {
-  if (mode === 'sync') throw new Fault(101, 'The simulator has no synchronous mode');
-  if (otherServices.length > 0) throw new Fault(101, 'The simulator has no additional service but UserLang');
+function authUriFor(redirectUri: string): string {
+  const query = { mobile_auth_redirect_uri: redirectUri, session_token: randomUUID(), user_id: randomUUID() };
+  return `mobileid://auth?${new URLSearchParams(query).toString()}`;
 }

@@ -57,22 +57,28 @@ export function apiRouter(network: Network, basePath: string): Router {
   return router;
 }
 
-function describe({ number, setup, waiting, received, statusQueries }: Phone): object {
+function describe(phone: Phone): object {
+  const { number, setup, waiting, shownReceipt: receipt } = phone;
+  const { receipts, received, statusQueries, profileQueries, activations } = phone;
   return {
     number,
     formattedNumber: formatMsisdn(storedMsisdn(number)),
     ...setup,
     misbehave: setup.misbehave ?? null,
     request: waiting ? { id: waiting.id, ...waiting.request, secondsLeft: waiting.secondsLeft } : null,
+    receipt: receipt ? { id: receipt.id, text: receipt.message.text, waiting: !receipt.outcome } : null,
+    receipts,
     received,
     statusQueries,
+    profileQueries,
+    activations,
   };
 }
 
 /** A click on a screen that is out of date must not answer a request that nobody has read. */
 function stillShowing(phone: Phone, body: unknown): Phone {
   const { requestId } = answerBody.parse(body);
-  if (requestId !== undefined && requestId !== phone.waiting?.id)
+  if (requestId !== undefined && requestId !== phone.prompt?.id)
     throw new NoRequestError('That request has ended.');
   return phone;
 }

@@ -1,0 +1,38 @@
+import Koa from 'koa';
+import type { Clock } from '../mobileid/clock.ts';
+import { Fault } from './faults.ts';
+import { writeFault as writeRestFault } from './rest/answers.ts';
+import { restRouter } from './rest/routes.ts';
+import type { Service } from './service/service.ts';
+import { writeFault as writeSoapFault } from './soap/answers.ts';
+import { SOAP_TYPE, soapRouter } from './soap/routes.ts';
+
+/** The service over HTTP, in both encodings. */
+export function serviceApp(service: Service, clock: Clock): Koa {
+  const answer: Koa.Middleware = async (ctx, next) => {
+    try {
+      await next();
+    } catch (error) {
+      if (!(error instanceof Fault)) ctx.app.emit('error', error, ctx);
+      sendFault(ctx, error instanceof Fault && !service.outage ? error : new Fault(900));
+    }
+    ctx.set('Date', clock().toUTCString());
+  };
+  const app = new Koa();
+  app.use(answer).use(restRouter(service).routes()).use(soapRouter(service).routes()).use(refusePath);
+  return app;
+}
+
+function sendFault(ctx: Koa.Context, fault: Fault): void {
+  ctx.status = 500;
+  if (ctx.path.startsWith('/soap/')) {
+    ctx.type = SOAP_TYPE;
+    ctx.body = writeSoapFault(fault);
+  } else {
+    ctx.body = writeRestFault(fault);
+  }
+}
+
+function refusePath(): never {
+  throw new Fault(101, 'There is no such service port');
+}
