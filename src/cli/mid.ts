@@ -1,32 +1,78 @@
-import { readFileSync } from 'node:fs';
-import { InvalidArgumentError, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
 import { z } from 'zod';
-import { printable } from '../mobileid/printable.ts';
-import { readSavedSignature } from '../mobileid/saved-signature.ts';
-import { messageOf } from '../mobileid/system-error.ts';
-import { loadTrust } from '../mobileid/trust.ts';
-import { SignatureError, verifySignature, type VerifiedSignature } from '../mobileid/verify.ts';
-import { readSettings, verifierSettings } from '../server/settings.ts';
-import { EXIT_FAILED, UsageError } from './exit.ts';
+import { LANGUAGES } from '../mobileid/language.ts';
+import { parseMsisdn, type Msisdn } from '../mobileid/msisdn.ts';
+import { PROFILE_NAMES } from '../mobileid/profiles.ts';
+import { parseSerialNumber, type SerialNumber } from '../mobileid/serial-number.ts';
+import type { ReceiptOptions } from './mid-receipt.ts';
+import type { SignOptions, StatusOptions } from './mid-sign.ts';
+import type { VerifyOptions } from './mid-verify.ts';
 import { collect } from './options.ts';
-import { print, table, type JsonOption } from './output.ts';
-
-interface VerifyOptions extends JsonOption {
-  text: string;
-  trust?: string[];
-  at?: Date;
-  allowSha1?: boolean;
-}
+import type { JsonOption } from './output.ts';
 
 const isoMoment = z.union([z.iso.date(), z.iso.datetime({ offset: true, local: true })]);
 
 export function register(program: Command): void {
   const mid = program.command('mid').description('work with Mobile ID directly');
-  mid
-    .command('verify')
-    .description('check a saved signature, as a login would')
-    .argument('<file>', 'the signature as base64, PEM or binary, or a saved REST answer')
-    .requiredOption('--text <text>', 'the exact text that must have been signed')
+  const command = (name: string, description: string): Command =>
+    mid.command(name).description(description).option('--json', 'print JSON');
+
+  command('sign', 'ask a phone to sign, wait for it, and verify the signature')
+    .argument('<number>', 'the mobile number', parseNumber)
+    .option('--text <text>', 'what to sign; the prefix is added if missing (default: a test question)')
+    .addOption(approvalOption())
+    .addOption(languageOption())
+    .addOption(new Option('--method <profile>', 'how to sign (default: MID_METHOD)').choices(PROFILE_NAMES))
+    .option('--location', 'ask where the phone is, with the service in MID_LOCATION')
+    .option('--app2app <url>', 'get a link that opens the App, which then returns to this URL', parseUrl)
+    .addOption(serialOption())
+    .option('--save <file>', 'write the signature to this new file')
+    .addOption(
+      new Option('--no-wait', 'print the transaction at once, for mid status').conflicts(['save', 'serial']),
+    )
+    .action(async (number: Msisdn, options: SignOptions) =>
+      (await import('./mid-sign.ts')).sign(number, options),
+    );
+
+  command('status', 'ask once how a signature request stands')
+    .argument('<number>', 'the mobile number', parseNumber)
+    .argument('<transaction>', 'the id that mid sign printed')
+    .option('--text <text>', 'verify that this was signed; the prefix is added if missing')
+    .addOption(approvalOption())
+    .addOption(serialOption())
+    .option('--save <file>', 'write the signature to this new file')
+    .action(async (msisdn: Msisdn, transactionId: string, options: StatusOptions) =>
+      (await import('./mid-sign.ts')).status({ msisdn, transactionId }, options),
+    );
+
+  command('receipt', 'show a message on the phone that signed')
+    .argument('<number>', 'the mobile number', parseNumber)
+    .argument('<transaction>', 'the id that mid sign printed')
+    .requiredOption('--text <text>', 'the message; the prefix is added if missing')
+    .addOption(languageOption())
+    .option('--acknowledge', "wait for the person's answer (SIM only)")
+    .option(
+      '--encrypt-for <file>',
+      "the saved signature or the signer's certificate (RSA only; withdrawn by Swisscom)",
+    )
+    .action(async (msisdn: Msisdn, transactionId: string, options: ReceiptOptions) =>
+      (await import('./mid-receipt.ts')).receipt({ msisdn, transactionId }, options),
+    );
+
+  command('profile', "show a number's methods, certificates and serial; no phone rings")
+    .argument('<number>', 'the mobile number', parseNumber)
+    .action(async (number: Msisdn, options: JsonOption) =>
+      (await import('./mid-query.ts')).profile(number, options),
+    );
+
+  command('heartbeat', 'ask whether Mobile ID is up; no phone rings').action(async (options: JsonOption) =>
+    (await import('./mid-query.ts')).heartbeat(options),
+  );
+
+  command('verify', 'check a saved signature, as a login would')
+    .argument('<file>', 'the signature as base64, PEM or binary, or a saved REST or SOAP answer')
+    .option('--text <text>', 'the exact text that must have been signed')
+    .addOption(approvalOption())
     .option('--trust <path>', 'file or folder of roots; may be repeated (default: MID_TRUST)', collect)
     .option(
       '--at <date>',
@@ -34,72 +80,45 @@ export function register(program: Command): void {
       parseMoment,
     )
     .option('--allow-sha1', 'accept SHA-1 (default: MID_ALLOW_SHA1)')
-    .option('--json', 'print JSON')
-    .action(verify);
-}
-
-function verify(file: string, options: VerifyOptions): void {
-  const settings = readSettings(verifierSettings);
-  const paths = options.trust ?? (settings.MID_TRUST ? [settings.MID_TRUST] : undefined);
-  if (!paths) throw new UsageError('Name the trusted roots with --trust, or set MID_TRUST.');
-  const trust = asUsage('Cannot load the trusted roots', () => loadTrust(paths));
-  const saved = asUsage(`Cannot read ${file}`, () => readFileSync(file));
-  const at = options.at ?? new Date();
-  const allowSha1 = options.allowSha1 ?? settings.MID_ALLOW_SHA1;
-  try {
-    printValid(
-      options,
-      verifySignature(readSavedSignature(saved), { text: options.text, trust, at, allowSha1 }),
-      at,
+    .action(async (file: string, options: VerifyOptions) =>
+      (await import('./mid-verify.ts')).verify(file, options),
     );
-  } catch (error) {
-    if (!(error instanceof SignatureError)) throw error;
-    printRefused(options, error);
-    process.exitCode = EXIT_FAILED;
-  }
 }
 
-function printValid(options: JsonOption, verified: VerifiedSignature, at: Date): void {
-  const { serialNumber, text, scheme, hash } = verified;
-  const chain = verified.chain.map((certificate) => ({
-    subject: printable(certificate.subject.replaceAll('\n', ', ')),
-    validFrom: new Date(certificate.validFrom),
-    validTo: new Date(certificate.validTo),
-    fingerprint256: certificate.fingerprint256,
-  }));
-  const rows = [
-    ['Serial number', serialNumber],
-    ['Text', text],
-    ['Algorithm', `${scheme} with ${hash}`],
-    ['Checked for', at.toISOString()],
-    ...chain.map(({ subject }, index) => [index === 0 ? 'Signer' : 'Issued by', subject]),
-  ];
-  print(
-    options,
-    { valid: true, serialNumber, text, scheme, hash, at, chain },
-    `The signature is valid.\n${table(rows)}`,
+function approvalOption(): Option {
+  return new Option('--approval <file>', 'a transaction approval as JSON, instead of a text').conflicts(
+    'text',
   );
 }
 
-function printRefused(options: JsonOption, { code, message }: SignatureError): void {
-  const line = `Refused (${code}): ${message}`;
-  if (options.json) print(options, { valid: false, code, message }, line);
-  else process.stderr.write(`${line}\n`);
+function languageOption(): Option {
+  return new Option('--language <code>', "the language of the phone's own prompts")
+    .choices(LANGUAGES)
+    .default('en');
 }
 
-/** A file that cannot be used is wrong usage, so that exit code 1 always speaks about the signature. */
-function asUsage<T>(what: string, read: () => T): T {
-  try {
-    return read();
-  } catch (cause) {
-    throw new UsageError(`${what}: ${messageOf(cause)}`, { cause });
-  }
+function serialOption(): Option {
+  return new Option('--serial <serial>', 'refuse a signature by anyone else').argParser(parseSerial);
+}
+
+function parseNumber(text: string): Msisdn {
+  return parseMsisdn(text) ?? invalid('Write it like +41791234567 or "079 123 45 67".');
+}
+
+function parseSerial(text: string): SerialNumber {
+  return parseSerialNumber(text) ?? invalid('A serial is MID followed by letters and digits.');
+}
+
+function parseUrl(text: string): string {
+  return URL.canParse(text) ? text : invalid('Write it like https://example.com/back or myapp://back.');
 }
 
 function parseMoment(text: string): Date {
-  if (!isoMoment.safeParse(text).success) {
-    throw new InvalidArgumentError('Write it like 2024-07-02 or 2024-07-02T10:04:25+02:00.');
-  }
+  if (!isoMoment.safeParse(text).success) invalid('Write it like 2024-07-02 or 2024-07-02T10:04:25+02:00.');
   // JavaScript reads a time without a zone as local, but a bare date as UTC.
   return new Date(/T[\d:.]+$/.test(text) ? `${text}Z` : text);
+}
+
+function invalid(advice: string): never {
+  throw new InvalidArgumentError(advice);
 }

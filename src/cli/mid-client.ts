@@ -1,0 +1,15 @@
+import type { MobileIdClient } from '../mobileid/client.ts';
+import { connectMobileId, type MobileIdSettings } from '../server/mobileid-settings.ts';
+
+/** Closes the connection afterwards, which would otherwise keep the command from ending. */
+export async function withClient<T>(
+  settings: MobileIdSettings,
+  use: (client: MobileIdClient) => Promise<T>,
+): Promise<T> {
+  const client = connectMobileId(settings);
+  try {
+    return await use(client);
+  } finally {
+    await client.close();
+  }
+}

@@ -1,0 +1,108 @@
+import { setTimeout as pause } from 'node:timers/promises';
+import type { z } from 'zod';
+import { newReference } from '../login/reference.ts';
+import type { MobileIdClient, SignatureRequest, Transaction } from '../mobileid/client.ts';
+import type { Language } from '../mobileid/language.ts';
+import type { Msisdn } from '../mobileid/msisdn.ts';
+import { unavailable, type Outcome, type Pending } from '../mobileid/outcome.ts';
+import type { ProfileName } from '../mobileid/profiles.ts';
+import { loginText } from '../mobileid/text.ts';
+import { SOCKET_TIMEOUT_MS, transactionTimeoutMs } from '../mobileid/timeouts.ts';
+import { mobileIdSettings, trustSettings } from '../server/mobileid-settings.ts';
+import { serverSettings } from '../server/server-settings.ts';
+import { readSettings } from '../server/settings.ts';
+import { UsageError } from './exit.ts';
+import { withClient } from './mid-client.ts';
+import { contentForPhone, readContent, type ContentOptions } from './mid-input.ts';
+import { checkSavable, printUnverified, printVerified, type SignatureOptions } from './mid-signed.ts';
+
+export type StatusOptions = SignatureOptions & ContentOptions;
+
+export interface SignOptions extends StatusOptions {
+  language: Language;
+  method?: ProfileName;
+  location?: boolean;
+  app2app?: string;
+  wait: boolean;
+}
+
+const { MID_FIRST_POLL_MS, MID_POLL_MS } = serverSettings.shape;
+const signSettings = mobileIdSettings.safeExtend({ ...trustSettings.shape, MID_FIRST_POLL_MS, MID_POLL_MS });
+type SignSettings = z.output<typeof signSettings>;
+
+export async function sign(msisdn: Msisdn, options: SignOptions): Promise<void> {
+  if (!options.wait) {
+    const settings = readSettings(mobileIdSettings);
+    const request = signatureRequest(msisdn, options, settings);
+    const outcome = await withClient(settings, (client) => client.requestSignature(request));
+    return printUnverified(options, outcome, request.text);
+  }
+  const settings = readSettings(signSettings);
+  const request = signatureRequest(msisdn, options, settings);
+  checkSavable(options);
+  const outcome = await withClient(settings, async (client) => {
+    const first = await client.requestSignature(request);
+    if (first.kind !== 'pending') return first;
+    const how = first.appUrl ? `Open ${first.appUrl} on` : 'Waiting for';
+    process.stderr.write(`${how} the phone. Transaction: ${first.transactionId}\n`);
+    return awaitAnswer(client, request, first, settings);
+  });
+  printVerified(options, outcome, request.text, settings);
+}
+
+export async function status(transaction: Transaction, options: StatusOptions): Promise<void> {
+  const content = readContent(options);
+  const query = (client: MobileIdClient): Promise<Outcome> => client.queryStatus(transaction);
+  checkSavable(options);
+  if (content === undefined) {
+    if (options.serial) throw new UsageError('--serial needs --text or --approval, to verify the signature.');
+    return printUnverified(options, await withClient(readSettings(mobileIdSettings), query));
+  }
+  const settings = readSettings(signSettings);
+  const text = contentForPhone(content, settings.MID_PREFIX);
+  printVerified(options, await withClient(settings, query), text, settings);
+}
+
+function signatureRequest(
+  msisdn: Msisdn,
+  options: SignOptions,
+  settings: z.output<typeof mobileIdSettings>,
+): SignatureRequest & { profile: ProfileName } {
+  const { language, app2app } = options;
+  const prefix = settings.MID_PREFIX;
+  const content =
+    readContent(options) ?? loginText({ prefix, language, application: '', reference: newReference() });
+  const isApproval = typeof content !== 'string';
+  const profile = options.method ?? (isApproval || app2app ? 'app' : settings.MID_METHOD);
+  if (isApproval && profile !== 'app')
+    throw new UsageError('Only the App signs approvals: leave out --method.');
+  return {
+    msisdn,
+    text: contentForPhone(content, prefix),
+    language,
+    profile,
+    mode: options.wait && !app2app ? settings.MID_MODE : 'async',
+    location: options.location ? settings.MID_LOCATION : undefined,
+    app2app: app2app ? { redirectUri: app2app } : undefined,
+  };
+}
+
+/** A status query that gets no answer is repeated, since the person may be signing meanwhile. */
+async function awaitAnswer(
+  client: MobileIdClient,
+  { msisdn, profile }: { msisdn: Msisdn; profile: ProfileName },
+  { transactionId, method }: Pending,
+  settings: SignSettings,
+): Promise<Outcome> {
+  const deadline = Date.now() + transactionTimeoutMs(profile) + SOCKET_TIMEOUT_MS;
+  await pause(method === 'app' ? settings.MID_POLL_MS : settings.MID_FIRST_POLL_MS);
+  for (;;) {
+    const outcome = await client.queryStatus({ transactionId, msisdn });
+    if (outcome.kind === 'signed') return { ...outcome, method };
+    if (outcome.kind === 'fault' || outcome.kind === 'mismatch') return outcome;
+    if (Date.now() >= deadline) {
+      return outcome.kind === 'pending' ? unavailable('timeout', 'The request never ended') : outcome;
+    }
+    await pause(settings.MID_POLL_MS);
+  }
+}

@@ -1,0 +1,65 @@
+import { readFileSync } from 'node:fs';
+import { printable } from '../mobileid/printable.ts';
+import { readSavedSignature } from '../mobileid/saved-signature.ts';
+import { loadTrust } from '../mobileid/trust.ts';
+import { SignatureError, verifySignature, type VerifiedSignature } from '../mobileid/verify.ts';
+import { readSettings, verifierSettings } from '../server/settings.ts';
+import { UsageError } from './exit.ts';
+import { asUsage, readContent, type ContentOptions } from './mid-input.ts';
+import { printRefusal, printRows, type Row } from './mid-output.ts';
+import type { JsonOption } from './output.ts';
+
+export interface VerifyOptions extends JsonOption, ContentOptions {
+  trust?: string[];
+  at?: Date;
+  allowSha1?: boolean;
+}
+
+export function verify(file: string, options: VerifyOptions): void {
+  const text = readContent(options);
+  if (text === undefined) throw new UsageError('Say what must have been signed, with --text or --approval.');
+  const settings = readSettings(verifierSettings);
+  const paths = options.trust ?? (settings.MID_TRUST ? [settings.MID_TRUST] : undefined);
+  if (!paths) throw new UsageError('Name the trusted roots with --trust, or set MID_TRUST.');
+  const trust = asUsage('Cannot load the trusted roots', () => loadTrust(paths));
+  const saved = asUsage(`Cannot read ${file}`, () => readFileSync(file));
+  const at = options.at ?? new Date();
+  const allowSha1 = options.allowSha1 ?? settings.MID_ALLOW_SHA1;
+  try {
+    const { data, rows } = describeValid(
+      verifySignature(readSavedSignature(saved), { text, trust, at, allowSha1 }),
+      at,
+    );
+    printRows(options, data, VALID, rows);
+  } catch (error) {
+    if (!(error instanceof SignatureError)) throw error;
+    printRefused(options, error);
+  }
+}
+
+export const VALID = 'The signature is valid.';
+
+export function describeValid(verified: VerifiedSignature, at: Date): { data: object; rows: Row[] } {
+  const { serialNumber, text, scheme, hash } = verified;
+  const chain = verified.chain.map((certificate) => ({
+    subject: printable(certificate.subject.replaceAll('\n', ', ')),
+    validFrom: new Date(certificate.validFrom),
+    validTo: new Date(certificate.validTo),
+    fingerprint256: certificate.fingerprint256,
+  }));
+  const rows: Row[] = [
+    ['Serial number', serialNumber],
+    ['Text', text],
+    ['Algorithm', `${scheme} with ${hash}`],
+    ['Checked for', at.toISOString()],
+    ...chain.map(({ subject }, index): Row => [index === 0 ? 'Signer' : 'Issued by', subject]),
+  ];
+  return { data: { valid: true, serialNumber, text, scheme, hash, at, chain }, rows };
+}
+
+export function printRefused(
+  options: JsonOption,
+  { code, message }: { code: string; message: string },
+): void {
+  printRefusal(options, { valid: false, code, message }, `Refused (${code}): ${message}`);
+}
