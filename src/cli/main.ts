@@ -7,6 +7,8 @@ type CommandGroup = () => Promise<{ register: (program: Command) => void }>;
 /** Loaded on demand, so that a command starts quickly and `serve` never loads the simulator. */
 const GROUPS = new Map<string, CommandGroup>([
   ['demo', () => import('./demo.ts')],
+  ['init', () => import('./init.ts')],
+  ['doctor', () => import('./doctor.ts')],
   ['serve', () => import('./serve.ts')],
   ['users', () => import('./users.ts')],
   ['clients', () => import('./clients.ts')],

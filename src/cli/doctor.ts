@@ -1,0 +1,47 @@
+import type { Command } from 'commander';
+import { printable } from '../mobileid/printable.ts';
+import type { Result } from '../server/doctor/doctor.ts';
+import { loadEnvironment, readEnvFile } from '../server/environment.ts';
+import { EXIT_FAILED, EXIT_USAGE, UsageError } from './exit.ts';
+import { type JsonOption, print } from './output.ts';
+
+const STATUS_WIDTH = 9;
+const CHECK_WIDTH = 13;
+const MAX_LINE_LENGTH = 1000;
+
+export function register(program: Command): void {
+  program
+    .command('doctor')
+    .description('check the settings, the database, the certificates and the way to Mobile ID')
+    .argument('[number]', 'also send a test signature to this phone, which Swisscom may bill')
+    .option('--json', 'print JSON')
+    .action(doctor);
+}
+
+async function doctor(number: string | undefined, options: JsonOption): Promise<void> {
+  const { parseMsisdn } = await import('../mobileid/msisdn.ts');
+  const { examine } = await import('../server/doctor/doctor.ts');
+  const msisdn = number === undefined ? undefined : parseMsisdn(number);
+  if (number !== undefined && !msisdn)
+    throw new UsageError(`"${printable(number)}" is no phone number. Write it like +41791234567.`);
+
+  const checks: Result[] = [];
+  const onRinging = (text: string): void => void process.stderr.write(`Confirm on the phone: ${text}\n`);
+  const examination = { environment: loadEnvironment(), envFile: readEnvFile('.env'), msisdn, onRinging };
+  for await (const result of examine(examination)) {
+    checks.push(result);
+    if (!options.json) process.stdout.write(lines(result));
+  }
+
+  const failures = checks.filter(({ status }) => status === 'failed');
+  const failedChecks = [...new Set(failures.map(({ check }) => check))];
+  const passed = failures.length === 0;
+  print(options, { passed, checks }, passed ? '\nNo check failed.' : `\nFailed: ${failedChecks.join(', ')}.`);
+  if (!passed) process.exitCode = failedChecks.includes('settings') ? EXIT_USAGE : EXIT_FAILED;
+}
+
+function lines({ status, check, message, advice }: Result): string {
+  const label = (status === 'failed' ? 'FAILED' : status).padEnd(STATUS_WIDTH) + check.padEnd(CHECK_WIDTH);
+  const line = (start: string, text: string): string => `${start}${printable(text, MAX_LINE_LENGTH)}\n`;
+  return line(label, message) + (advice ? line(' '.repeat(label.length), advice) : '');
+}

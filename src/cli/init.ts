@@ -1,0 +1,97 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { type Command, InvalidArgumentError } from 'commander';
+import { messageOf } from '../mobileid/system-error.ts';
+import { ROOTS_URL, sha256Of, SWISSCOM_ROOTS } from '../server/credentials/swisscom-roots.ts';
+import { type Environment, readEnvFile } from '../server/environment.ts';
+import type { Answers, Question } from '../server/init/answers.ts';
+import { readSettings } from '../server/settings.ts';
+import { EXIT_FAILED, UsageError } from './exit.ts';
+import { type JsonOption, print } from './output.ts';
+
+interface Options extends JsonOption, Partial<Answers> {
+  rootsUrl: string;
+  download: boolean;
+}
+
+export function register(program: Command): void {
+  program
+    .command('init')
+    .description("set up this folder: .env, a key and certificate for Swisscom, and Swisscom's roots")
+    .option('--issuer <url>', "this provider's public URL")
+    .option('--ap-id <id>', "the provider id from your contract; '' if you have none yet")
+    .option('--prefix <text>', "the prefix from your contract; '' if you have none yet")
+    .option('--roots-url <url>', 'the folder to download the roots from', parseFolderUrl, ROOTS_URL)
+    .option('--no-download', 'do not download the roots')
+    .option('--json', 'print JSON')
+    .action(init);
+}
+
+async function init(options: Options): Promise<void> {
+  const { QUESTIONS } = await import('../server/init/answers.ts');
+  const { createInstallation, FILES } = await import('../server/init/installation.ts');
+  const { describeInit } = await import('../server/init/next-steps.ts');
+  const { provideRoots } = await import('../server/init/roots.ts');
+  const { proxyOf, proxySettings } = await import('../server/mobileid-settings.ts');
+
+  const given = parseFlags(QUESTIONS, options);
+  const source = options.download
+    ? { url: options.rootsUrl, proxy: proxyOf(readSettings(proxySettings)) }
+    : undefined;
+  const fresh = !existsSync(FILES.env);
+  if (!fresh) refuseChanges(QUESTIONS, given, readEnvFile(FILES.env));
+  const installation = fresh ? await createInstallation('.', await completed(given), new Date()) : undefined;
+  const roots = await provideRoots(SWISSCOM_ROOTS, FILES.roots, source);
+
+  const written = readEnvFile(FILES.env);
+  const empty = QUESTIONS.map(({ setting }) => setting).filter((setting) => !written[setting]);
+  const trustsElsewhere = resolve(written['MID_TRUST'] ?? '') !== resolve(FILES.roots);
+  const certificate = installation && { file: FILES.certificate, sha256: sha256Of(installation.certificate) };
+  print(
+    options,
+    { created: installation?.created ?? [], certificate, roots },
+    describeInit({ installation, roots, empty, trustsElsewhere }),
+  );
+  if (roots.some(({ state }) => state === 'failed')) process.exitCode = EXIT_FAILED;
+}
+
+function parseFlags(questions: readonly Question[], options: Partial<Answers>): Partial<Answers> {
+  const given: Partial<Answers> = {};
+  const problems: string[] = [];
+  for (const question of questions) {
+    const typed = options[question.key];
+    try {
+      if (typed !== undefined) given[question.key] = question.parse(typed);
+    } catch (error) {
+      problems.push(`${question.flag} ${messageOf(error)}.`);
+    }
+  }
+  if (problems.length > 0) throw new UsageError(problems.join('\n'));
+  return given;
+}
+
+/** Repeating the same command is fine, but a new value must not be dropped silently. */
+function refuseChanges(questions: readonly Question[], given: Partial<Answers>, written: Environment): void {
+  const changed = questions.filter(({ key, setting }) => given[key] && given[key] !== written[setting]);
+  if (changed.length === 0) return;
+  const settings = changed.map(({ setting }) => setting).join(' and ');
+  throw new Error(
+    `.env exists, and init overwrites nothing. Change ${settings} there, or move the file away.`,
+  );
+}
+
+async function completed(given: Partial<Answers>): Promise<Answers> {
+  const { askMissing, unanswered } = await import('../server/init/interview.ts');
+  const flags = unanswered(given).map(({ flag }) => flag);
+  if (flags.length > 0 && !process.stdin.isTTY)
+    throw new UsageError(`There is no terminal to ask on. Give ${flags.join(', ')}.`);
+  return askMissing(given, { input: process.stdin, output: process.stderr });
+}
+
+function parseFolderUrl(text: string): string {
+  if (!/^https?:\/\/[^?#@]+$/i.test(text) || !URL.canParse(text))
+    throw new InvalidArgumentError(
+      'It must be the http or https URL of a folder, with no user name or query.',
+    );
+  return text.endsWith('/') ? text : `${text}/`;
+}

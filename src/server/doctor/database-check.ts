@@ -1,0 +1,75 @@
+import { accessSync, constants, existsSync, statSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { printable } from '../../mobileid/printable.ts';
+import { errorCodeOf, messageOf } from '../../mobileid/system-error.ts';
+import { connect } from '../../store/database.ts';
+import { migrate } from '../../store/migrations.ts';
+import { unlockVault, WrongSecretKeyError } from '../../store/vault.ts';
+import type { StoreSettings } from '../settings.ts';
+import { failed, type Finding, ok, warning } from './finding.ts';
+
+const REHEARSAL_LIMITS = { maxWait: 20_000, timeout: 60_000 };
+const IF_EXPECTED =
+  'The first `serve`, `users` or `clients` command sets it up. If it should exist already, check DATABASE_URL and the working folder.';
+
+/** Thrown to roll the rehearsal back. */
+class Rehearsed extends Error {}
+
+/** Creates nothing and changes nothing. */
+export async function checkDatabase({ DATABASE_URL: url, SECRET_KEY }: StoreSettings): Promise<Finding> {
+  try {
+    const file = sqliteFile(url);
+    if (file && !existsSync(file)) return checkPlaceFor(file);
+    // A PostgreSQL URL may hold a password.
+    const name = file ?? 'The PostgreSQL database';
+    return (await rehearseStart(url, SECRET_KEY)) === 'empty'
+      ? warning(`${name} opens, but is not set up yet.`, IF_EXPECTED)
+      : ok(`${name} opens with SECRET_KEY.`);
+  } catch (error) {
+    if (error instanceof WrongSecretKeyError) {
+      return failed(
+        error.message,
+        'Put the earlier SECRET_KEY back, or check that DATABASE_URL names the right database.',
+      );
+    }
+    return failed(
+      `It cannot be opened: ${printable(messageOf(error)) || errorCodeOf(error)}`,
+      url.startsWith('file:')
+        ? 'Check that DATABASE_URL names a database file, and that this user may write to it and its folder.'
+        : 'Check host, port, user, password and database in DATABASE_URL, that the server runs, and that the user may create tables.',
+    );
+  }
+}
+
+function sqliteFile(url: string): string | undefined {
+  if (!url.startsWith('file:')) return undefined;
+  return url.startsWith('file://') ? fileURLToPath(url) : resolve(url.slice('file:'.length));
+}
+
+function checkPlaceFor(file: string): Finding {
+  let folder = dirname(file);
+  while (!existsSync(folder) && folder !== dirname(folder)) folder = dirname(folder);
+  if (!statSync(folder).isDirectory()) throw new Error(`${folder} is not a folder`);
+  accessSync(folder, constants.W_OK);
+  return warning(`${file} does not exist yet, and was not created.`, IF_EXPECTED);
+}
+
+/** Does what a start does, in a transaction that is then undone. */
+async function rehearseStart(url: string, secretKey: string): Promise<'empty' | 'in use'> {
+  const { client, dialect } = await connect(url);
+  let installations = 0;
+  try {
+    await client.$transaction(async (transaction) => {
+      await migrate(transaction, dialect);
+      installations = await transaction.installation.count();
+      await unlockVault(transaction, secretKey);
+      throw new Rehearsed();
+    }, REHEARSAL_LIMITS);
+  } catch (error) {
+    if (!(error instanceof Rehearsed)) throw error;
+  } finally {
+    await client.$disconnect().catch(() => {});
+  }
+  return installations === 0 ? 'empty' : 'in use';
+}

@@ -1,0 +1,61 @@
+import { parseEnvText } from '../environment.ts';
+import { checkPrefix } from '../mobileid-settings.ts';
+import { parseIssuer } from '../server-settings.ts';
+
+export interface Question {
+  key: keyof Answers;
+  flag: string;
+  setting: string;
+  prompt: string;
+  /** Gives the value to store, or throws words that continue the flag's name. */
+  parse: (typed: string) => string;
+}
+
+/** The provider id and the prefix may be empty: Swisscom may give them only once it has the certificate. */
+export interface Answers {
+  issuer: string;
+  apId: string;
+  prefix: string;
+}
+
+export const QUESTIONS: readonly Question[] = [
+  {
+    key: 'issuer',
+    flag: '--issuer',
+    setting: 'ISSUER',
+    prompt: "This provider's public URL, like https://login.example.com",
+    parse: (typed) => parseIssuer(typed.trim()),
+  },
+  {
+    key: 'apId',
+    flag: '--ap-id',
+    setting: 'MID_AP_ID',
+    prompt: 'Your provider id (AP_ID), or nothing if you have none yet',
+    parse: storable,
+  },
+  {
+    key: 'prefix',
+    flag: '--prefix',
+    setting: 'MID_PREFIX',
+    prompt: 'Your prefix (DTBD prefix), or nothing if you have none yet',
+    parse: (typed) => checkPrefix(storable(typed)),
+  },
+];
+
+/** `.env` has no escapes, so this finds a way of quoting that reads back as the same value. */
+export function envLine(name: string, value: string): string {
+  const quotes = /^[\w./:@+-]*$/.test(value) ? [''] : ["'", '"', '`'].filter((mark) => !value.includes(mark));
+  const line = quotes
+    .map((quote) => `${name}=${quote}${value}${quote}`)
+    .find((candidate) => parseEnvText(candidate)[name] === value);
+  if (line === undefined) throw new Error('holds all three kinds of quote, which .env cannot express');
+  return line;
+}
+
+function storable(typed: string): string {
+  const value = typed.trim();
+  if (/[\p{C}\p{Zl}\p{Zp}\ufffd]/u.test(value))
+    throw new Error('holds an invisible character, or one that is not UTF-8');
+  envLine('NAME', value);
+  return value;
+}

@@ -1,0 +1,41 @@
+import { createInterface } from 'node:readline';
+import { messageOf } from '../../mobileid/system-error.ts';
+import { type Answers, type Question, QUESTIONS } from './answers.ts';
+
+export interface Terminal {
+  input: NodeJS.ReadableStream;
+  output: NodeJS.WritableStream;
+}
+
+export function unanswered(given: Partial<Answers>): Question[] {
+  return QUESTIONS.filter(({ key }) => given[key] === undefined);
+}
+
+/** Asks for whatever is not given, until each answer is usable. */
+export async function askMissing(given: Partial<Answers>, terminal: Terminal): Promise<Answers> {
+  const answers = { issuer: '', apId: '', prefix: '', ...given };
+  const open = unanswered(given);
+  if (open.length === 0) return answers;
+  const reader = createInterface(terminal);
+  // Unlike `question`, this keeps lines that were pasted ahead, and ends on Ctrl+C and Ctrl+D.
+  const lines: AsyncIterator<string> = reader[Symbol.asyncIterator]();
+  try {
+    for (const question of open) answers[question.key] = await ask(question, lines, terminal);
+    return answers;
+  } finally {
+    reader.close();
+  }
+}
+
+async function ask(question: Question, lines: AsyncIterator<string>, { output }: Terminal): Promise<string> {
+  for (;;) {
+    output.write(`${question.prompt}\n> `);
+    const line = await lines.next();
+    if (line.done) throw new Error('\nCancelled. Nothing was written.');
+    try {
+      return question.parse(line.value);
+    } catch (error) {
+      output.write(`It ${messageOf(error)}.\n`);
+    }
+  }
+}

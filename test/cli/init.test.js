@@ -1,0 +1,75 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { PassThrough } from 'node:stream';
+import { askMissing } from '../../src/server/init/interview.ts';
+import { runCommand } from '../support/command.js';
+import { freePort } from '../support/postgresql.js';
+import { temporaryFolder } from '../support/temporary-folder.js';
+
+const ANSWERS = ['--issuer', 'https://login.example/', '--ap-id', 'mid://bank', '--prefix', 'Bank: '];
+
+test.each([
+  [
+    'without a terminal it names the flags that it needs',
+    ANSWERS.slice(0, 2),
+    /no terminal.*--ap-id, --prefix/,
+  ],
+  [
+    'it names every wrong flag',
+    ['--issuer', 'http://a.example', '--prefix', '😀'],
+    /--issuer must use https.*\n--prefix /,
+  ],
+])('%s, and writes nothing', async (_, flags, message) => {
+  const cwd = temporaryFolder();
+  const { code, stderr } = await runCommand(['init', '--no-download', ...flags], { cwd });
+  expect([code, stderr]).toEqual([2, expect.stringMatching(message)]);
+  expect(readdirSync(cwd)).toEqual([]);
+});
+
+test('offline it sets up the rest and says where the roots are, and later runs change nothing', async () => {
+  const cwd = temporaryFolder();
+  const nowhere = `127.0.0.1:${await freePort()}`;
+  const contents = () =>
+    ['.env', 'certs/client.key', 'certs/client.crt'].map((file) => readFileSync(join(cwd, file), 'utf8'));
+
+  const first = await runCommand(['init', ...ANSWERS, '--roots-url', `http://${nowhere}`], { cwd });
+  expect(first.code).toBe(1);
+  expect(first.stdout).toMatch(/ECONNREFUSED.*aia\.swissdigicert\.ch\/sdcs-root4\.crt\s+SHA-256 E4E92B4B/s);
+  const written = contents();
+
+  const [same, changed, doctor] = await Promise.all([
+    runCommand(['init', ...ANSWERS, '--no-download', '--json'], { cwd }),
+    runCommand(['init', '--prefix', 'Other:', '--no-download'], { cwd }),
+    runCommand(['doctor', '--json'], { cwd, env: { MID_URL: `https://${nowhere}` } }),
+  ]);
+  expect(same.code).toBe(0);
+  expect(JSON.parse(same.stdout)).toMatchObject({
+    created: [],
+    roots: [{ state: 'skipped' }, { state: 'skipped' }],
+  });
+  expect(changed).toMatchObject({ code: 1, stderr: expect.stringContaining('Change MID_PREFIX there') });
+  expect(doctor.code).toBe(2);
+  const failures = JSON.parse(doctor.stdout).checks.filter(({ status }) => status === 'failed');
+  expect(failures.map(({ check }) => check)).toEqual(['settings', 'connection']);
+  expect(contents()).toEqual(written);
+});
+
+describe('on a terminal', () => {
+  function typing(text, given) {
+    const [input, output] = [new PassThrough().end(text), new PassThrough()];
+    return askMissing(given, { input, output }).then((answers) => ({
+      answers,
+      shown: String(output.read()),
+    }));
+  }
+
+  test('it asks for what no flag gave, and again after a wrong answer', async () => {
+    const { answers, shown } = await typing('login.example\nhttps://login.example/\n\n', { prefix: 'Bank:' });
+    expect(answers).toEqual({ issuer: 'https://login.example', apId: '', prefix: 'Bank:' });
+    expect(shown).toContain('It must be a URL');
+  });
+
+  test('it stops when the input ends', async () => {
+    await expect(typing('https://login.example\n', {})).rejects.toThrow('Nothing was written');
+  });
+});
