@@ -37,6 +37,8 @@ async function waitForOutcome() {
     if (connection.textContent !== notice) connection.textContent = notice;
     if (!status) continue;
     if (status.state !== 'waiting' || status.reference !== reference) return;
+    if (status.appUrl)
+      Object.assign(document.querySelector('#open-app'), { href: status.appUrl, hidden: false });
     const serverEndsAt = Date.now() + status.secondsLeft * 1000;
     if (Math.abs(serverEndsAt - endsAt) > 2000) endsAt = serverEndsAt;
   }

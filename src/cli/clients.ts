@@ -12,6 +12,10 @@ interface AddOptions extends JsonOption {
   secret?: string;
   public?: boolean;
   pkce: boolean;
+  method?: Client['method'];
+  receipt?: boolean;
+  country?: string[];
+  minConfidence?: number;
 }
 
 export function register(program: Command): void {
@@ -24,13 +28,23 @@ export function register(program: Command): void {
     .option('--secret <secret>', 'use this secret instead of a generated one')
     .option('--public', 'a browser or native application, which has no secret')
     .option('--no-pkce', 'do not require PKCE, for a confidential application that cannot send it')
+    .option('--method <method>', 'how people must confirm: sim, app or any (default: MID_METHOD)')
+    .option('--receipt', 'tell the phone about each accepted login')
+    .option('--country <code...>', 'let people in only from these countries', collect)
+    .option('--min-confidence <number>', 'how sure the location must be, from 0 to 1', Number)
     .option('--json', 'print JSON')
     .action(add);
   clients.command('list').description('list all applications').option('--json', 'print JSON').action(list);
 }
 
 async function add(id: string, options: AddOptions): Promise<void> {
-  const input = { ...options, id, redirectUris: options.redirectUri, requirePkce: options.pkce };
+  const input = {
+    ...options,
+    id,
+    redirectUris: options.redirectUri,
+    requirePkce: options.pkce,
+    countries: options.country,
+  };
   const { client, secret } = await withDirectory((directory) => addClient(directory, input));
   if (secret !== undefined && secret.length < ADVISED_SECRET_LENGTH) {
     process.stderr.write(`A secret of fewer than ${ADVISED_SECRET_LENGTH} characters may be guessed.\n`);

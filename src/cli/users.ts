@@ -48,8 +48,9 @@ export function register(program: Command): void {
   );
   command('repin <number>', 'accept the refused serial as the same person; make sure first that it is')
     .option('--serial <serial>', 'accept exactly this serial; needed if several were refused')
-    .action((number: string, options: JsonOption & { serial?: string }) =>
-      printUser(options, (directory) => repinUser(directory, number, options.serial)),
+    .option('--certificate <fingerprint>', 'and this certificate, if several share the serial')
+    .action((number: string, options: JsonOption & { serial?: string; certificate?: string }) =>
+      printUser(options, (directory) => repinUser(directory, number, options)),
     );
 }
 
@@ -84,9 +85,9 @@ async function printUser(
     ['State', `${user.enabled ? 'enabled' : 'disabled'}${user.admin ? ', admin' : ''}`],
     ['Pinned serial', pin ? `${pin.serial} (${pin.by}, ${pin.at.toISOString()})` : 'none yet'],
     ['Last login', user.lastLoginAt?.toISOString() ?? 'never'],
-    ...refusedSerials.map(({ serial, clientId, seenAt }) => [
+    ...refusedSerials.map(({ serial, certificate, clientId, seenAt }) => [
       'Refused serial',
-      `${serial} (at ${clientId}, ${seenAt.toISOString()})`,
+      `${serial} (at ${clientId}, ${seenAt.toISOString()}) ${certificate ?? ''}`,
     ]),
   ]);
   print(options, { ...userJson(user), refusedSerials }, text);

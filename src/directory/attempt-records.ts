@@ -24,7 +24,7 @@ export async function failAttempt(
   if (!failed) return undefined;
   const reason = failed.withheld ?? refusal.reason;
   const detail = refusal.detail === undefined ? null : printable(refusal.detail, MAX_DETAIL_LENGTH);
-  await transaction.audit.append({ ...loginRecord(failed, now), outcome, reason, detail });
+  await transaction.audit.append({ ...aboutAttempt(failed, now), outcome, reason, detail });
   return failed;
 }
 
@@ -40,11 +40,22 @@ export async function useAttempt(
   });
   if (!used) return undefined;
   const reason = used.knownSerial ? 'serial_matched' : 'serial_pinned';
-  await transaction.audit.append({ ...loginRecord(used, now), outcome: 'success', reason });
+  await transaction.audit.append({ ...aboutAttempt(used, now), outcome: 'success', reason });
   return used;
 }
 
-function loginRecord(attempt: Attempt, at: Date): Omit<NewAuditRecord, 'outcome'> {
+/** What every audit record about an attempt says. */
+export function aboutAttempt(attempt: Attempt, at: Date): Omit<NewAuditRecord, 'outcome'> {
   const { address, userId, msisdn, clientId, reference, serial } = attempt;
-  return { at, event: 'login', address, userId, msisdn, clientId, reference, serial };
+  return {
+    at,
+    event: 'login',
+    address,
+    userId,
+    msisdn,
+    clientId,
+    reference,
+    serial,
+    method: attempt.findings.method ?? null,
+  };
 }

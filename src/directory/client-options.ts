@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { lineField, quoted } from './fields.ts';
+import { countryField, lineField, quoted } from './fields.ts';
 import { hasAppScheme, isSafeWebUrl } from './urls.ts';
 
 const redirectUri = lineField('The redirect URI', 2000).superRefine((text, context) => {
@@ -18,6 +18,8 @@ function redirectProblem(text: string): string | undefined {
   return undefined;
 }
 
+const CONFIDENCE_RANGE = 'The minimum confidence is a number from 0 to 1.';
+
 /** Everything an admin decides about a client, apart from its id and secret. */
 export const clientOptions = z
   .object({
@@ -27,6 +29,13 @@ export const clientOptions = z
     /** Runs on the person's device, and so can keep no secret. */
     public: z.boolean().default(false),
     requirePkce: z.boolean().default(true),
+    /** How people must confirm. Without it, as the installation says. */
+    method: z.enum(['sim', 'app', 'any'], { error: 'The method must be sim, app or any.' }).optional(),
+    /** Tells the phone about each accepted login. */
+    receipt: z.boolean().default(false),
+    /** Where the phone must be. */
+    countries: z.array(countryField).max(250).default([]),
+    minConfidence: z.number(CONFIDENCE_RANGE).min(0, CONFIDENCE_RANGE).max(1, CONFIDENCE_RANGE).optional(),
   })
   .refine((options) => options.requirePkce || !options.public, 'A public client cannot do without PKCE.')
   .refine(

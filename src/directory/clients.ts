@@ -53,17 +53,17 @@ export async function listClients({ store }: Directory): Promise<Client[]> {
   return (await store.clients.list()).map(toClient);
 }
 
-export async function findClient(store: Store, id: string): Promise<Client | undefined> {
+export async function findClientRow(store: Store, id: string): Promise<ClientRow | undefined> {
   // The id comes from anyone's request, and PostgreSQL fails on some characters.
-  const row = clientId.safeParse(id).success ? await store.clients.get(id) : null;
-  return row ? toClient(row) : undefined;
+  return clientId.safeParse(id).success ? ((await store.clients.get(id)) ?? undefined) : undefined;
 }
 
-export function secretMatches(
-  vault: Vault,
-  client: Pick<Client, 'id' | 'secretHash'>,
-  secret: string,
-): boolean {
+export async function findClient(store: Store, id: string): Promise<Client | undefined> {
+  const row = await findClientRow(store, id);
+  return row && toClient(row);
+}
+
+export function secretMatches(vault: Vault, client: Client, secret: string): boolean {
   const stored = Buffer.from(client.secretHash ?? '');
   const presented = Buffer.from(hashSecret(vault, client.id, secret));
   return stored.length === presented.length && timingSafeEqual(stored, presented);
@@ -74,6 +74,6 @@ function hashSecret(vault: Vault, id: string, secret: string): string {
   return vault.digest(`secret of ${id}`, secret);
 }
 
-function toClient({ options, ...row }: ClientRow): Client {
+export function toClient({ options, ...row }: ClientRow): Client {
   return { ...clientOptions.parse(JSON.parse(options)), ...row };
 }

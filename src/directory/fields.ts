@@ -1,3 +1,4 @@
+import { isSupportedCountry } from 'libphonenumber-js';
 import { z } from 'zod';
 import { parseMsisdn } from '../mobileid/msisdn.ts';
 import { parseSerialNumber } from '../mobileid/serial-number.ts';
@@ -51,3 +52,8 @@ export const groupField = lineField('The group name', 100).regex(/^[^,;|]*$/, {
   error: (issue) =>
     `The group name ${quoted(issue.input)} holds one of , ; | which separate groups in lists.`,
 });
+
+export const countryField = parsedBy((text) => {
+  const code = text.trim().toUpperCase();
+  return isSupportedCountry(code) ? code : undefined;
+}, 'is not a two-letter country code, like CH.');

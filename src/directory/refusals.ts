@@ -15,6 +15,7 @@ export const ERROR_CODES = [
   'signature_invalid',
   'identity_changed',
   'not_allowed',
+  'location_refused',
   'service_unavailable',
 ] as const;
 
@@ -30,6 +31,7 @@ export const REFUSALS = {
   // No phone is asked, and the page must not show that
   unknown_number: 'timeout',
   user_disabled: 'timeout',
+  terms_not_accepted: 'timeout',
 
   // Mobile ID's answer
   no_mobile_id: 'no_mobile_id',
@@ -51,6 +53,11 @@ export const REFUSALS = {
   access_ended: 'not_allowed',
   no_pinned_serial: 'not_allowed',
   serial_changed: 'identity_changed',
+  certificate_changed: 'identity_changed',
+  wrong_method: 'method_unavailable',
+  location_missing: 'location_refused',
+  location_uncertain: 'location_refused',
+  country_not_allowed: 'location_refused',
 
   // At any time
   cancelled_in_browser: 'cancelled',

@@ -41,7 +41,7 @@ export async function lockUser(transaction: Transaction, msisdn: Msisdn): Promis
 export function addUser(directory: Directory, input: z.input<typeof newUserInput>): Promise<UserDetails> {
   const { number, serial, groups, name = null, email = null, admin } = parseInput(newUserInput, input);
   const now = directory.clock();
-  const pin = serial ? { serial, at: now, by: 'admin' as const } : null;
+  const pin = serial ? { serial, certificate: null, at: now, by: 'admin' as const } : null;
   const user = { ...blankUser(number, now), name, email, admin, pin };
   return directory.store.transaction(async (transaction) => {
     if (await lockUser(transaction, number)) {

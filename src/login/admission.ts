@@ -1,66 +1,54 @@
 import { failAttempt } from '../directory/attempt-records.ts';
-import type { Refusal } from '../directory/refusals.ts';
+import type { Reason, Refusal } from '../directory/refusals.ts';
 import { blankUser, lockUser } from '../directory/users.ts';
-import type { Outcome } from '../mobileid/outcome.ts';
-import type { SerialNumber } from '../mobileid/serial-number.ts';
-import { SignatureError, verifySignature } from '../mobileid/verify.ts';
+import type { Signed } from '../mobileid/outcome.ts';
+import { SignatureError, type VerifiedSignature, verifySignature } from '../mobileid/verify.ts';
+import type { Findings } from '../store/attempt-details.ts';
 import type { Attempt } from '../store/attempts.ts';
 import type { Transaction } from '../store/store.ts';
-import type { User } from '../store/users.ts';
+import { type Applicant, firstRefusal } from './admission-checks.ts';
+import { forcedMethod } from './demands.ts';
 import { refuse } from './finish.ts';
-import { later, type Login, type LoginRules } from './login.ts';
+import { later, type Login } from './login.ts';
 
 /** A phone's browser sleeps while its owner confirms in the App, and may take a while to wake. */
 const REDEEM_WITHIN_MS = 5 * 60_000;
-
-interface Applicant {
-  attempt: Attempt;
-  serial: SerialNumber;
-  user: User | undefined;
-  rules: LoginRules;
-}
-
-/** What must hold for the owner of a good signature to enter, in order. */
-const CHECKS: ((applicant: Applicant) => Refusal | undefined)[] = [
-  function accountIsStillTheirs({ attempt, user, rules }) {
-    const holds = attempt.userId === null ? rules.enrollment === 'open' : user?.id === attempt.userId;
-    return holds ? undefined : { reason: 'access_ended' };
-  },
-  function accountIsEnabled({ user }) {
-    return user && !user.enabled ? { reason: 'access_ended' } : undefined;
-  },
-  function pinExistsWhereRequired({ user, rules }) {
-    return rules.enrollment === 'pinned' && !user?.pin ? { reason: 'no_pinned_serial' } : undefined;
-  },
-  function serialEqualsPin({ user, serial }) {
-    if (!user?.pin || user.pin.serial === serial) return undefined;
-    return { reason: 'serial_changed', detail: `The pinned serial is ${user.pin.serial}.` };
-  },
-];
+const FOR_AN_ADMIN = new Set<Reason>(['serial_changed', 'certificate_changed', 'no_pinned_serial']);
 
 /** The only way to `approved`. */
-export async function admit(
-  login: Login,
-  attempt: Attempt,
-  signed: Extract<Outcome, { kind: 'signed' }>,
-): Promise<void> {
+export async function admit(login: Login, attempt: Attempt, signed: Signed): Promise<void> {
   const { rules, store } = login;
   const now = login.clock();
-  let serial: SerialNumber;
+  let verified: VerifiedSignature;
   try {
     const expected = { text: attempt.text, trust: rules.trust, at: now, allowSha1: rules.allowSha1 };
-    serial = verifySignature(signed.signature, expected).serialNumber;
+    verified = verifySignature(signed.signature, expected);
   } catch (error) {
     if (!(error instanceof SignatureError)) throw error;
     return refuse(login, attempt, { reason: 'signature_invalid', detail: `${error.code}: ${error.message}` });
   }
 
+  const signer = {
+    serial: verified.serialNumber,
+    certificate: rules.pinning === 'certificate' ? verified.certificate.fingerprint256 : null,
+    findings: findingsOf(attempt, signed),
+  };
   await store.transaction(async (transaction) => {
-    const applicant = { attempt, serial, rules, user: await lockUser(transaction, attempt.msisdn) };
-    const refusal = CHECKS.map((check) => check(applicant)).find(Boolean);
-    if (refusal) return turnAway(transaction, applicant, refusal, now);
-    return approve(transaction, applicant, signed.profile ?? attempt.profile, now);
+    const applicant = { ...signer, attempt, rules, user: await lockUser(transaction, attempt.msisdn) };
+    const refusal = firstRefusal(applicant);
+    return refusal
+      ? turnAway(transaction, applicant, refusal, now)
+      : approve(transaction, applicant, signed, now);
   });
+}
+
+function findingsOf({ findings, demands }: Attempt, { method, location }: Signed): Findings {
+  return {
+    ...findings,
+    // The guide's answers name no profile. The service then used the one we asked for.
+    method: method ?? findings.method ?? forcedMethod(demands.profile),
+    ...(location?.kind === 'located' ? { location } : { locationFailure: location?.cause }),
+  };
 }
 
 async function turnAway(
@@ -69,38 +57,39 @@ async function turnAway(
   refusal: Refusal,
   now: Date,
 ): Promise<void> {
-  const { attempt, serial, user } = applicant;
-  const failed = await failAttempt(transaction, attempt, refusal, now, {
-    serial,
-    userId: attempt.userId ?? user?.id,
-  });
-  if (failed && user && (refusal.reason === 'serial_changed' || refusal.reason === 'no_pinned_serial')) {
-    await transaction.refusedSerials.keep(user.id, { serial, clientId: attempt.clientId, seenAt: now });
+  const { attempt, serial, certificate, findings, user } = applicant;
+  const learned = { serial, findings, userId: attempt.userId ?? user?.id };
+  const failed = await failAttempt(transaction, attempt, refusal, now, learned);
+  if (failed && user && FOR_AN_ADMIN.has(refusal.reason)) {
+    const { clientId } = attempt;
+    await transaction.refusedSerials.keep({ userId: user.id, serial, certificate, clientId, seenAt: now });
   }
 }
 
 async function approve(
   transaction: Transaction,
-  { attempt, serial, user }: Applicant,
-  profile: string | null,
+  applicant: Applicant,
+  signed: Signed,
   now: Date,
 ): Promise<void> {
+  const { attempt, serial, certificate, findings, user } = applicant;
   const account = user ?? blankUser(attempt.msisdn, now);
   const approved = await transaction.attempts.move(attempt.id, ['waiting'], {
     state: 'approved',
     userId: account.id,
     serial,
     knownSerial: account.pin !== null,
-    profile,
+    findings,
+    transactionId: signed.transactionId,
     approvedAt: now,
     dueAt: later(now, REDEEM_WITHIN_MS),
   });
   // A signature that comes after a cancel approves nothing, and pins nothing.
-  if (!approved || account.pin) return;
+  if (!approved || (account.pin && (account.pin.certificate || !certificate))) return;
 
-  const pin = { serial, at: now, by: 'first_login' as const };
+  const pin = { at: now, by: 'first_login' as const, ...account.pin, serial, certificate };
   const pinned = user
-    ? await transaction.users.swapPin(user.id, null, pin)
+    ? await transaction.users.swapPin(user.id, user.pin?.serial ?? null, pin)
     : await transaction.users.create({ ...account, pin });
   if (!pinned) throw new Error('The user changed while their number was locked');
 }

@@ -1,14 +1,15 @@
 import type { Attempt } from '../store/attempts.ts';
 import { advance } from './advance.ts';
 import type { Login } from './login.ts';
+import { sendReceipt } from './receipt.ts';
 
 /** More steps than this wait for a later round, so that a slow Mobile ID cannot use up our memory. */
-const MAX_STEPS_UNDER_WAY = 500;
+const MAX_STEPS_UNDER_WAY = 2000;
 
 /** Takes steps in the background. No request waits for one, so no answer's timing shows whether a phone was asked. */
 export class Driver {
   readonly #login: Login;
-  readonly #underWay = new Map<number, Promise<void>>();
+  readonly #underWay = new Map<number | symbol, Promise<void>>();
 
   constructor(login: Login) {
     this.#login = login;
@@ -16,12 +17,11 @@ export class Driver {
 
   nudge(attempt: Attempt): void {
     if (this.#underWay.has(attempt.id) || this.#underWay.size >= MAX_STEPS_UNDER_WAY) return;
-    const step = advance(this.#login, attempt)
-      .catch((error: unknown) => {
-        this.#login.log.error({ err: error, reference: attempt.reference }, 'A step of a login failed');
-      })
-      .finally(() => this.#underWay.delete(attempt.id));
-    this.#underWay.set(attempt.id, step);
+    this.#track(attempt.id, attempt, advance(this.#login, attempt));
+  }
+
+  sendReceipt(attempt: Attempt, application: string): void {
+    this.#track(Symbol('receipt'), attempt, sendReceipt(this.#login, attempt, application));
   }
 
   /** For attempts whose tab was closed, or whose instance died. */
@@ -32,5 +32,14 @@ export class Driver {
 
   async settled(): Promise<void> {
     await Promise.all(this.#underWay.values());
+  }
+
+  #track(key: number | symbol, { reference }: Attempt, work: Promise<void>): void {
+    const failed = (error: unknown): void =>
+      this.#login.log.error({ err: error, reference }, 'A step of a login failed');
+    this.#underWay.set(
+      key,
+      work.catch(failed).finally(() => this.#underWay.delete(key)),
+    );
   }
 }

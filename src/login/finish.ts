@@ -1,7 +1,8 @@
 import { failAttempt, useAttempt } from '../directory/attempt-records.ts';
 import { type Refusal, REFUSALS } from '../directory/refusals.ts';
 import { lockUser } from '../directory/users.ts';
-import type { Attempt } from '../store/attempts.ts';
+import type { Method } from '../mobileid/profiles.ts';
+import type { Attempt, AttemptChanges } from '../store/attempts.ts';
 import type { Login } from './login.ts';
 
 /** What a redeemed attempt proves. */
@@ -9,8 +10,8 @@ export interface Authentication {
   userId: string;
   at: Date;
   knownSerial: boolean;
-  /** The signature profile that Mobile ID says it used. */
-  profile: string | null;
+  method?: Method;
+  locationEnforced: boolean;
 }
 
 /** Fails the attempt, unless it has ended already. */
@@ -18,9 +19,10 @@ export async function refuse(
   { store, clock, log }: Login,
   attempt: Attempt,
   refusal: Refusal,
+  learned?: AttemptChanges,
 ): Promise<void> {
   const failed = await store.transaction((transaction) =>
-    failAttempt(transaction, attempt, refusal, clock()),
+    failAttempt(transaction, attempt, refusal, clock(), learned),
   );
   const outcome = REFUSALS[refusal.reason];
   // These two are for the operator to fix. The rest is everyday life, which the audit log has.
@@ -50,7 +52,8 @@ export function redeem({ store, clock }: Login, attempt: Attempt): Promise<Authe
       userId: user.id,
       at: used.approvedAt ?? now,
       knownSerial: used.knownSerial,
-      profile: used.profile,
+      method: used.findings.method,
+      locationEnforced: used.demands.location !== undefined,
     };
   });
 }

@@ -1,44 +1,79 @@
 import type { Context } from 'koa';
 import type { Language } from '../mobileid/language.ts';
 import { formatMsisdn } from '../mobileid/msisdn.ts';
-import { TRANSACTION_TIMEOUT_MS } from '../mobileid/timeouts.ts';
+import { transactionTimeoutMs } from '../mobileid/timeouts.ts';
 import type { Attempt } from '../store/attempts.ts';
 import { chooseLanguage } from './choose-language.ts';
+import { demandsOf } from './demands.ts';
 import type { Interaction } from './interactions.ts';
+import type { LoginRules } from './login.ts';
 import type { Pages } from './pages.ts';
+
+interface Surroundings {
+  pages: Pages;
+  rules: LoginRules;
+  outage: boolean;
+}
 
 /** The answers that one request for an interaction's page can get. */
 export class LoginPage {
   readonly context: Context;
   readonly interaction: Interaction;
   readonly language: Language;
-  readonly #pages: Pages;
+  readonly #surroundings: Surroundings;
 
-  constructor(pages: Pages, context: Context, interaction: Interaction) {
+  constructor(context: Context, interaction: Interaction, surroundings: Surroundings) {
     this.context = context;
     this.interaction = interaction;
     this.language = chooseLanguage(context, interaction.uiLocales);
-    this.#pages = pages;
+    this.#surroundings = surroundings;
   }
 
-  showForm(): void {
-    this.#render('form', {});
+  /** Whether the App can be opened from this browser, as far as a browser tells. */
+  offersApp(): boolean {
+    const { rules } = this.#surroundings;
+    const onPhone = /Android.*Mobile|iPhone/.test(this.context.get('User-Agent'));
+    return rules.app2app && onPhone && demandsOf(this.interaction.client, rules).profile === 'app';
   }
 
-  showInvalidNumber(typed: string): void {
-    this.#render('form', { typed, invalid: true }, 400);
+  showForm(locals: Record<string, unknown> = {}, status = 200): void {
+    this.#render(
+      'form',
+      { ...locals, offersApp: this.offersApp(), outage: this.#surroundings.outage },
+      status,
+    );
   }
 
-  showFailure({ msisdn, error, portalUrl }: Attempt): void {
+  showInvalidNumber(form: URLSearchParams): void {
+    const kept = {
+      typed: form.get('msisdn'),
+      termsAccepted: form.has('terms'),
+      elsewhere: form.has('elsewhere'),
+    };
+    this.showForm({ ...kept, invalid: true }, 400);
+  }
+
+  showFailure({ msisdn, error, portalUrl, findings, demands }: Attempt): void {
     const portal = portalUrl && portalLink(portalUrl, this.language);
-    const status = error === 'rate_limited' ? 429 : 200;
-    this.#render('form', { msisdn, typed: formatMsisdn(msisdn), error, portal }, status);
+    const locationFailure = error === 'location_refused' && findings.locationFailure;
+    const kept = { typed: formatMsisdn(msisdn), termsAccepted: demands.termsAccepted };
+    this.showForm({ ...kept, msisdn, error, portal, locationFailure }, error === 'rate_limited' ? 429 : 200);
   }
 
   showWait(attempt: Attempt, now: Date): void {
-    const { msisdn, reference } = attempt;
-    const time = { secondsLeft: secondsLeft(attempt, now), secondsInAll: TRANSACTION_TIMEOUT_MS / 1000 };
-    this.#render('wait', { msisdn, number: formatMsisdn(msisdn), reference, ...time });
+    const { msisdn, reference, demands, appUrl } = attempt;
+    const time = {
+      secondsLeft: secondsLeft(attempt, now),
+      secondsInAll: transactionTimeoutMs(demands.profile) / 1000,
+    };
+    this.#render('wait', {
+      msisdn,
+      number: formatMsisdn(msisdn),
+      reference,
+      ...time,
+      appUrl,
+      opensApp: demands.appReturnUrl !== undefined,
+    });
   }
 
   /** Another tab has just redeemed the approval. */
@@ -50,6 +85,10 @@ export class LoginPage {
     this.goTo(this.#url());
   }
 
+  absoluteUrl(): string {
+    return new URL(this.#url(), this.context.URL).href;
+  }
+
   goTo(url: string): void {
     this.context.status = 303;
     this.context.redirect(url);
@@ -58,17 +97,18 @@ export class LoginPage {
   /** A language chosen with the switch travels in the URL, so that each tab keeps its own. */
   #url(action = ''): string {
     const query = this.context.query['lang'] === undefined ? '' : `?lang=${this.language}`;
-    return `${this.#pages.site.basePath}/interaction/${this.interaction.uid}${action}${query}`;
+    return `${this.#surroundings.pages.site.basePath}/interaction/${this.interaction.uid}${action}${query}`;
   }
 
   #render(view: string, locals: Record<string, unknown>, status = 200): void {
-    this.#pages.render(this.context, {
+    this.#surroundings.pages.render(this.context, {
       view,
       status,
       language: this.language,
       leadsTo: this.interaction.redirectUri,
       locals: {
         ...locals,
+        termsUrl: this.#surroundings.rules.termsUrl,
         application: this.interaction.client.name,
         url: (action?: string) => this.#url(action),
       },

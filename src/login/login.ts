@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import type { MobileIdClient } from '../mobileid/client.ts';
 import type { Clock } from '../mobileid/clock.ts';
+import type { Method } from '../mobileid/profiles.ts';
 import type { Trust } from '../mobileid/trust.ts';
 import type { Store } from '../store/store.ts';
 
@@ -11,7 +12,7 @@ import type { Store } from '../store/store.ts';
  *      └───────────────┴───────────────────────────────────┴──▶ failed
  *
  *   start.ts      the form was posted: limits, then a queued attempt
- *   advance.ts    sends the request, or asks for its status, or ends what is overdue
+ *   advance.ts    takes the next step: send.ts, or poll.ts, or the end of what is overdue
  *   admission.ts  a signature came: is it good, and may its owner enter?
  *   finish.ts     the browser redeems an approval, or cancels
  *
@@ -26,6 +27,13 @@ export interface LoginRules {
   prefix: string;
   trust: Trust;
   allowSha1: boolean;
+  pinning: 'serial' | 'certificate';
+  mode: 'async' | 'sync';
+  method: 'default' | 'any' | Method;
+  locationService: 'geofencing' | 'subscriber_info';
+  app2app: boolean;
+  /** Set where Swisscom activates Mobile ID during a login. */
+  termsUrl?: string;
   firstPollMs: number;
   pollMs: number;
   limitPerNumber: number;
@@ -39,6 +47,8 @@ export interface Login {
   rules: LoginRules;
   clock: Clock;
   log: Logger;
+  /** Fires when the server stops, for calls that would keep it waiting for a person. */
+  stopping: AbortSignal;
 }
 
 export function later(time: Date, milliseconds: number): Date {

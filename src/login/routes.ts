@@ -1,6 +1,7 @@
 import { Router, type RouterContext, type RouterMiddleware } from '@koa/router';
 import { parseMsisdn } from '../mobileid/msisdn.ts';
 import type { Attempt } from '../store/attempts.ts';
+import { demandsOf } from './demands.ts';
 import type { Driver } from './driver.ts';
 import { redeem, refuse } from './finish.ts';
 import { readForm } from './form.ts';
@@ -16,6 +17,7 @@ interface Dependencies {
   driver: Driver;
   pages: Pages;
   findInteraction: FindInteraction;
+  heartbeat: { readonly down: boolean };
 }
 
 type Handler = (dependencies: Dependencies, page: LoginPage) => Promise<void>;
@@ -25,14 +27,17 @@ type Handler = (dependencies: Dependencies, page: LoginPage) => Promise<void>;
  * cannot be guessed, no other site can forge a request to them.
  */
 export function loginRoutes(dependencies: Dependencies): Router {
-  const { pages, findInteraction } = dependencies;
+  const { login, pages, findInteraction, heartbeat } = dependencies;
   const showExpired = (context: RouterContext): void => pages.problem(context, 'expired', 400);
   const route =
     (handler: Handler, expired = showExpired): RouterMiddleware =>
     async (context) => {
       const interaction = await findInteraction(context);
       if (!interaction || interaction.uid !== context.params['uid']) return expired(context);
-      return handler(dependencies, new LoginPage(pages, context, interaction));
+      return handler(
+        dependencies,
+        new LoginPage(context, interaction, { pages, rules: login.rules, outage: heartbeat.down }),
+      );
     };
 
   const router = new Router({ prefix: '/interaction/:uid' });
@@ -51,7 +56,11 @@ async function show(dependencies: Dependencies, page: LoginPage): Promise<void> 
   let attempt = await currentAttempt(dependencies, page);
   if (attempt?.state === 'approved') {
     const authentication = await redeem(dependencies.login, attempt);
-    if (authentication) return page.goTo(await interaction.succeed(authentication));
+    if (authentication) {
+      page.goTo(await interaction.succeed(authentication));
+      if (interaction.client.receipt) dependencies.driver.sendReceipt(attempt, interaction.client.name);
+      return;
+    }
     attempt = await currentAttempt(dependencies, page);
   }
   if (!attempt) return page.showForm();
@@ -62,15 +71,21 @@ async function show(dependencies: Dependencies, page: LoginPage): Promise<void> 
 async function submit({ login, driver }: Dependencies, page: LoginPage): Promise<void> {
   const { context, interaction } = page;
   if (interaction.resumeUrl) return page.reload();
-  const typed = (await readForm(context)).get('msisdn') ?? '';
+  const form = await readForm(context);
+  const typed = form.get('msisdn') ?? '';
   const msisdn = parseMsisdn(typed);
-  if (!msisdn) return page.showInvalidNumber(typed);
+  if (!msisdn) return page.showInvalidNumber(form);
   const attempt = await startAttempt(login, {
     interactionUid: interaction.uid,
     client: interaction.client,
     msisdn,
     address: context.ip,
     language: page.language,
+    demands: {
+      ...demandsOf(interaction.client, login.rules),
+      termsAccepted: form.has('terms'),
+      appReturnUrl: page.offersApp() && !form.has('elsewhere') ? page.absoluteUrl() : undefined,
+    },
   });
   driver.nudge(attempt);
   page.reload();
@@ -82,8 +97,9 @@ async function reportStatus(dependencies: Dependencies, page: LoginPage): Promis
 }
 
 function statusOf(attempt: Attempt, now: Date): Record<string, unknown> {
-  const { state, reference, error } = attempt;
-  if (isOpen(attempt)) return { state: 'waiting', reference, secondsLeft: secondsLeft(attempt, now) };
+  const { state, reference, error, appUrl } = attempt;
+  if (isOpen(attempt))
+    return { state: 'waiting', reference, secondsLeft: secondsLeft(attempt, now), ...(appUrl && { appUrl }) };
   return state === 'failed' ? { state, error } : { state };
 }
 

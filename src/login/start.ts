@@ -3,7 +3,8 @@ import type { Client } from '../directory/clients.ts';
 import type { Language } from '../mobileid/language.ts';
 import type { Msisdn } from '../mobileid/msisdn.ts';
 import { loginText } from '../mobileid/text.ts';
-import { TRANSACTION_TIMEOUT_MS } from '../mobileid/timeouts.ts';
+import { transactionTimeoutMs } from '../mobileid/timeouts.ts';
+import type { Demands } from '../store/attempt-details.ts';
 import type { Attempt } from '../store/attempts.ts';
 import { checkLimits } from './limits.ts';
 import { later, type Login } from './login.ts';
@@ -16,11 +17,12 @@ export interface AttemptRequest {
   msisdn: Msisdn;
   address: string;
   language: Language;
+  demands: Demands;
 }
 
 /** Stores the attempt and asks no phone yet, so the form answers equally fast for every number. */
 export function startAttempt({ store, rules, clock }: Login, request: AttemptRequest): Promise<Attempt> {
-  const { interactionUid, client, msisdn, address, language } = request;
+  const { interactionUid, client, msisdn, address, language, demands } = request;
   const reference = newReference();
   const text = loginText({ prefix: rules.prefix, application: client.name, reference, language });
   return store.transaction(async (transaction) => {
@@ -39,8 +41,9 @@ export function startAttempt({ store, rules, clock }: Login, request: AttemptReq
       language,
       reference,
       text,
+      demands,
       counted: !refusal,
-      expiresAt: later(now, TRANSACTION_TIMEOUT_MS),
+      expiresAt: later(now, transactionTimeoutMs(demands.profile)),
     });
     return (refusal && (await failAttempt(transaction, attempt, refusal, now))) ?? attempt;
   });

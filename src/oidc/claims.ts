@@ -9,20 +9,14 @@ export const CLAIMS_BY_SCOPE = {
 
 export const ACR_VALUES = ['mid_al3_any', 'mid_al4_any'];
 
-const AMR_BY_PROFILE = new Map([
-  ['http://mid.swisscom.ch/STK-LoA4', 'mid_sim'],
-  ['http://mid.swisscom.ch/Device-LoA4', 'mid_app'],
-]);
-
 /** Level 4 needs a serial that was known before this login. */
 export function acrOf(authentication: Authentication): string {
   return authentication.knownSerial ? 'mid_al4_any' : 'mid_al3_any';
 }
 
-/** Names the method only where Mobile ID did. */
-export function amrOf(authentication: Authentication): string[] {
-  const method = AMR_BY_PROFILE.get(authentication.profile ?? '');
-  return method ? ['hwk', 'mfa', method] : ['hwk', 'mfa'];
+/** Names the method only where it is known. */
+export function amrOf({ method, locationEnforced }: Authentication): string[] {
+  return ['hwk', 'mfa', ...(method ? [`mid_${method}`] : []), ...(locationEnforced ? ['mid_geo'] : [])];
 }
 
 /** A disabled user is not found, which closes every door: sign-in, code and userinfo. */

@@ -1,13 +1,26 @@
 import type { Adapter, AdapterPayload, Client as OidcClient, Provider } from 'oidc-provider';
+import { z } from 'zod';
 import { isAppUri } from '../directory/client-options.ts';
-import { type Client, findClient, secretMatches } from '../directory/clients.ts';
+import { type Client, findClientRow, secretMatches, toClient } from '../directory/clients.ts';
+import type { ClientRow } from '../store/clients.ts';
 import type { Store } from '../store/store.ts';
 
-/** Metadata of our own, beside the registered kind. */
-export const EXTRA_METADATA = ['require_pkce'];
+const clientRow = z.object({
+  id: z.string(),
+  secretHash: z.string().nullable(),
+  options: z.string(),
+  createdAt: z.coerce.date(),
+});
 
-export function requiresPkce(client: OidcClient): boolean {
-  return client.clientAuthMethod === 'none' || client['require_pkce'] !== false;
+/** Our own client travels along with the library's, so that a request reads it once. */
+export const EXTRA_METADATA = ['directory_entry'];
+
+const entries = new WeakMap<OidcClient, Client>();
+
+export function entryOf(client: OidcClient): Client {
+  const entry = entries.get(client) ?? toClient(clientRow.parse(client['directory_entry']));
+  entries.set(client, entry);
+  return entry;
 }
 
 /** Clients are read at every request, so a change on the command line counts at once. Only admins change them. */
@@ -15,8 +28,8 @@ export function clientAdapter(store: Store): Adapter {
   const unsupported = (): Promise<never> => Promise.reject(new Error('Clients are managed in the directory'));
   return {
     async find(id) {
-      const client = await findClient(store, id);
-      return client && metadataOf(client);
+      const row = await findClientRow(store, id);
+      return row && metadataOf(row);
     },
     upsert: unsupported,
     findByUid: unsupported,
@@ -30,15 +43,12 @@ export function clientAdapter(store: Store): Adapter {
 /** The library holds the hash in the secret's place. That is why no method that needs the secret itself is offered. */
 export function compareSecretsByHash(provider: Provider, store: Store): void {
   provider.Client.prototype.compareClientSecret = function (this: OidcClient, presented: string): boolean {
-    return secretMatches(
-      store.vault,
-      { id: this.clientId, secretHash: this.clientSecret ?? null },
-      presented,
-    );
+    return secretMatches(store.vault, entryOf(this), presented);
   };
 }
 
-function metadataOf(client: Client): AdapterPayload {
+function metadataOf(row: ClientRow): AdapterPayload {
+  const client = toClient(row);
   return {
     client_id: client.id,
     client_name: client.name,
@@ -47,6 +57,6 @@ function metadataOf(client: Client): AdapterPayload {
     token_endpoint_auth_method: client.public ? 'none' : 'client_secret_basic',
     application_type: client.redirectUris.some(isAppUri) ? 'native' : 'web',
     redirect_uris: client.redirectUris,
-    require_pkce: client.requirePkce,
+    directory_entry: row,
   };
 }

@@ -1,10 +1,19 @@
 import { type Grant, interactionPolicy, type KoaContextWithOIDC } from 'oidc-provider';
+import { demandsOf, forcedMethod } from '../login/demands.ts';
+import type { LoginRules } from '../login/login.ts';
 import type { Clock } from '../mobileid/clock.ts';
+import { entryOf } from './clients.ts';
 
 const { Check, base } = interactionPolicy;
 
+interface PolicyOptions {
+  sessionSeconds: number;
+  rules: LoginRules;
+  clock: Clock;
+}
+
 /** When a live sign-in is not enough, and the login page is shown. */
-export function loginPolicy(sessionSeconds: number, clock: Clock): interactionPolicy.Prompt[] {
+export function loginPolicy({ sessionSeconds, rules, clock }: PolicyOptions): interactionPolicy.Prompt[] {
   const policy = base();
   const askAgainIf = (reason: string, holds: (oidc: KoaContextWithOIDC['oidc']) => boolean): void => {
     const check = ({ oidc }: KoaContextWithOIDC): boolean =>
@@ -19,6 +28,13 @@ export function loginPolicy(sessionSeconds: number, clock: Clock): interactionPo
     ({ session, result }) =>
       !result?.login && clock().getTime() / 1000 >= (session?.loginTs ?? 0) + sessionSeconds,
   );
+  askAgainIf('demands_not_met', ({ client, session, result }) => {
+    if (!client || result?.login) return false;
+    const { profile, location } = demandsOf(entryOf(client), rules);
+    const method = forcedMethod(profile);
+    // An earlier sign-in says nothing about where the person is now.
+    return location !== undefined || (method !== undefined && !session?.amr?.includes(`mid_${method}`));
+  });
   // An admin added every client, so nobody is asked for consent. `prompt=consent` stays a valid thing to send.
   policy.get('consent')?.checks.clear();
   return policy;

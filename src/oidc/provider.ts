@@ -1,12 +1,13 @@
 import type { Logger } from 'pino';
 import { type Configuration, errors, Provider } from 'oidc-provider';
+import type { LoginRules } from '../login/login.ts';
 import type { Pages } from '../login/pages.ts';
 import type { Clock } from '../mobileid/clock.ts';
 import { LANGUAGES } from '../mobileid/language.ts';
 import { OidcAdapter } from '../store/oidc-adapter.ts';
 import type { Store } from '../store/store.ts';
 import { accountFinder, ACR_VALUES, CLAIMS_BY_SCOPE } from './claims.ts';
-import { clientAdapter, compareSecretsByHash, EXTRA_METADATA, requiresPkce } from './clients.ts';
+import { clientAdapter, compareSecretsByHash, entryOf, EXTRA_METADATA } from './clients.ts';
 import { grantRequestedScopes, loginPolicy } from './policy.ts';
 import { loadSigningKeys } from './signing-keys.ts';
 
@@ -17,6 +18,7 @@ export const INTERACTION_SECONDS = 30 * 60;
 export interface ProviderOptions {
   issuer: string;
   sessionSeconds: number;
+  rules: LoginRules;
   store: Store;
   pages: Pages;
   clock: Clock;
@@ -33,7 +35,7 @@ export async function createProvider(options: ProviderOptions): Promise<Provider
     ttl: lifetimes(options),
 
     responseTypes: ['code'],
-    pkce: { required: (_context, client) => requiresPkce(client) },
+    pkce: { required: (_context, client) => entryOf(client).requirePkce },
     clientAuthMethods: ['client_secret_basic', 'client_secret_post', 'none'],
     extraClientMetadata: { properties: EXTRA_METADATA },
     clientBasedCORS: (_context, origin, client) =>
@@ -58,7 +60,7 @@ export async function createProvider(options: ProviderOptions): Promise<Provider
     loadExistingGrant: grantRequestedScopes,
 
     interactions: {
-      policy: loginPolicy(options.sessionSeconds, clock),
+      policy: loginPolicy(options),
       url: (_context, interaction) => `${pages.site.basePath}/interaction/${interaction.uid}`,
     },
     discovery: { ui_locales_supported: [...LANGUAGES] },

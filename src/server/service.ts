@@ -1,6 +1,8 @@
+import { setMaxListeners } from 'node:events';
 import type { RequestListener } from 'node:http';
 import { type Logger, pino } from 'pino';
 import { Driver } from '../login/driver.ts';
+import { Heartbeat } from '../login/heartbeat.ts';
 import type { Login, LoginRules } from '../login/login.ts';
 import { Pages, type Site } from '../login/pages.ts';
 import { loginRoutes } from '../login/routes.ts';
@@ -10,6 +12,8 @@ import { createProvider } from '../oidc/provider.ts';
 import { openStore, type Store } from '../store/store.ts';
 import { createApp } from './app.ts';
 import { basePathOf, edge } from './edge.ts';
+import { healthRoutes } from './health.ts';
+import { metricsRoutes } from './metrics.ts';
 import { connectMobileId } from './mobileid-settings.ts';
 import { repeat } from './repeat.ts';
 import type { ServerSettings } from './server-settings.ts';
@@ -48,13 +52,19 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
   const issuer = settings.ISSUER;
   const pages = new Pages({ basePath: basePathOf(issuer), demo });
   const sessionSeconds = settings.SESSION_MINUTES * 60;
-  const provider = await createProvider({ issuer, sessionSeconds, store, pages, clock, log });
+  const rules = loginRules(settings);
+  const provider = await createProvider({ issuer, sessionSeconds, rules, store, pages, clock, log });
 
   const mobileId = connectMobileId(settings, clock);
-  const login: Login = { store, mobileId, rules: loginRules(settings), clock, log };
+  const stopping = new AbortController();
+  setMaxListeners(0, stopping.signal);
+  const login: Login = { store, mobileId, rules, clock, log, stopping: stopping.signal };
   const driver = new Driver(login);
+  const heartbeat = new Heartbeat(login);
   const routers = [
-    loginRoutes({ login, driver, pages, findInteraction: interactionFinder(provider, store) }),
+    loginRoutes({ login, driver, pages, heartbeat, findInteraction: interactionFinder(provider, store) }),
+    healthRoutes(store, heartbeat),
+    ...(settings.METRICS_TOKEN ? [await metricsRoutes(settings.METRICS_TOKEN, store, heartbeat)] : []),
   ];
   const app = createApp({ issuer, pages, routers, provider: provider.callback(), log });
 
@@ -62,12 +72,16 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
   const background = [
     repeat('Advancing attempts', driverPause, log, () => driver.nudgeAllDue()),
     repeat('Sweeping', SWEEP_PAUSE_MS, log, () => sweep(store, clock())),
+    ...(settings.MID_HEARTBEAT
+      ? [repeat('The heartbeat', settings.MID_POLL_MS, log, () => heartbeat.tick())]
+      : []),
   ];
   return {
     handle: edge(issuer, settings.TRUST_PROXY, app.callback()),
     store,
     log,
     async close() {
+      stopping.abort();
       await Promise.all(background.map((task) => task.stop()));
       await driver.settled();
       await Promise.all([mobileId.close(), store.close()]);
@@ -81,6 +95,12 @@ function loginRules(settings: ServerSettings): LoginRules {
     prefix: settings.MID_PREFIX,
     trust: settings.MID_TRUST,
     allowSha1: settings.MID_ALLOW_SHA1,
+    pinning: settings.MID_PINNING,
+    mode: settings.MID_MODE,
+    method: settings.MID_METHOD,
+    locationService: settings.MID_LOCATION,
+    app2app: settings.MID_APP2APP,
+    termsUrl: settings.MID_AUTO_ACTIVATION ? settings.MID_TERMS_URL : undefined,
     firstPollMs: settings.MID_FIRST_POLL_MS,
     pollMs: settings.MID_POLL_MS,
     limitPerNumber: settings.LIMIT_PER_NUMBER,

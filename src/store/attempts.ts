@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { type Language, LANGUAGES } from '../mobileid/language.ts';
 import { type Msisdn, storedMsisdn } from '../mobileid/msisdn.ts';
+import { type Demands, demands, type Findings, findings } from './attempt-details.ts';
 import type { Database } from './database.ts';
 import type { Attempt as Row } from './generated/sqlite/client.ts';
 import type { Vault } from './vault.ts';
@@ -11,7 +12,9 @@ const language = z.enum(LANGUAGES);
 export type AttemptState = z.infer<typeof attemptState>;
 
 /** The columns are described in prisma/models.prisma. */
-export interface Attempt extends Omit<Row, 'msisdn' | 'state' | 'language'> {
+export interface Attempt extends Omit<Row, 'msisdn' | 'state' | 'language' | 'demands' | 'findings'> {
+  demands: Demands;
+  findings: Findings;
   msisdn: Msisdn;
   state: AttemptState;
   language: Language;
@@ -26,12 +29,13 @@ export type NewAttempt = Pick<
   | 'language'
   | 'reference'
   | 'text'
+  | 'demands'
   | 'counted'
   | 'createdAt'
   | 'expiresAt'
 >;
 
-export type AttemptChanges = Partial<Omit<Attempt, 'id' | 'interaction'>>;
+export type AttemptChanges = Partial<Omit<Attempt, 'id' | 'interaction' | 'demands'>>;
 
 export class Attempts {
   readonly #rows: Database['attempt'];
@@ -44,7 +48,8 @@ export class Attempts {
 
   async create(interactionUid: string, attempt: NewAttempt): Promise<Attempt> {
     const interaction = this.#vault.digest('attempt', interactionUid);
-    const data = { ...attempt, interaction, state: 'queued', dueAt: attempt.createdAt };
+    const details = { demands: JSON.stringify(attempt.demands), findings: '{}' };
+    const data = { ...attempt, ...details, interaction, state: 'queued', dueAt: attempt.createdAt };
     return toAttempt(await this.#rows.create({ data }));
   }
 
@@ -80,13 +85,16 @@ export class Attempts {
   /** Changes the attempt only if nobody took a step since it was read. Gives the changed attempt to the winner. */
   async step(attempt: Attempt, changes: AttemptChanges): Promise<Attempt | undefined> {
     const { id, state, dueAt } = attempt;
-    const { count } = await this.#rows.updateMany({ where: { id, state, dueAt }, data: changes });
+    const { count } = await this.#rows.updateMany({ where: { id, state, dueAt }, data: toColumns(changes) });
     return count === 1 ? { ...attempt, ...changes } : undefined;
   }
 
   /** Changes the attempt only if it is in one of those states. Gives the changed attempt to the winner. */
   async move(id: number, from: AttemptState[], changes: AttemptChanges): Promise<Attempt | undefined> {
-    const [row] = await this.#rows.updateManyAndReturn({ where: { id, state: { in: from } }, data: changes });
+    const [row] = await this.#rows.updateManyAndReturn({
+      where: { id, state: { in: from } },
+      data: toColumns(changes),
+    });
     return row && toAttempt(row);
   }
 
@@ -98,11 +106,17 @@ export class Attempts {
   }
 }
 
+function toColumns(changes: AttemptChanges): Partial<Row> {
+  return { ...changes, findings: changes.findings && JSON.stringify(changes.findings) };
+}
+
 function toAttempt(row: Row): Attempt {
   return {
     ...row,
     msisdn: storedMsisdn(row.msisdn),
     state: attemptState.parse(row.state),
     language: language.parse(row.language),
+    demands: demands.parse(JSON.parse(row.demands)),
+    findings: findings.parse(JSON.parse(row.findings)),
   };
 }

@@ -5,15 +5,21 @@ export type { AuditRecord };
 
 export type NewAuditRecord = Pick<AuditRecord, 'at' | 'event' | 'outcome'> & Partial<Omit<AuditRecord, 'id'>>;
 
+export type AuditListener = (record: NewAuditRecord) => void;
+
 export class AuditLog {
   readonly #rows: Database['auditRecord'];
 
-  constructor(database: Database) {
+  readonly #appended: AuditListener;
+
+  constructor(database: Database, appended: AuditListener) {
     this.#rows = database.auditRecord;
+    this.#appended = appended;
   }
 
   async append(record: NewAuditRecord): Promise<void> {
     await this.#rows.createMany({ data: record });
+    this.#appended(record);
   }
 
   /** Newest first. */

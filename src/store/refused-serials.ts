@@ -1,9 +1,13 @@
 import { type SerialNumber, storedSerialNumber } from '../mobileid/serial-number.ts';
 import type { Database } from './database.ts';
+import type { RefusedSerial as Row } from './generated/sqlite/client.ts';
 
 /** A serial that signed for a user's number and was not the pin. */
 export interface RefusedSerial {
+  id: number;
+  userId: string;
   serial: SerialNumber;
+  certificate: string | null;
   clientId: string;
   seenAt: Date;
 }
@@ -15,25 +19,27 @@ export class RefusedSerials {
     this.#rows = database.refusedSerial;
   }
 
-  async keep(userId: string, { serial, ...sighting }: RefusedSerial): Promise<void> {
+  async keep({ clientId, seenAt, ...refused }: Omit<RefusedSerial, 'id'>): Promise<void> {
+    const key = { ...refused, certificate: refused.certificate ?? '' };
     await this.#rows.upsert({
-      where: { userId_serial: { userId, serial } },
-      create: { userId, serial, ...sighting },
-      update: sighting,
+      where: { userId_serial_certificate: key },
+      create: { ...key, clientId, seenAt },
+      update: { clientId, seenAt },
     });
   }
 
   /** Newest first. */
   async of(userId: string): Promise<RefusedSerial[]> {
-    const rows = await this.#rows.findMany({ where: { userId }, orderBy: { seenAt: 'desc' } });
-    return rows.map(({ serial, clientId, seenAt }) => ({
-      serial: storedSerialNumber(serial),
-      clientId,
-      seenAt,
-    }));
+    return (await this.#rows.findMany({ where: { userId }, orderBy: { seenAt: 'desc' } })).map(
+      toRefusedSerial,
+    );
   }
 
-  async delete(userId: string, serial: SerialNumber): Promise<void> {
-    await this.#rows.deleteMany({ where: { userId, serial } });
+  async delete(id: number): Promise<void> {
+    await this.#rows.deleteMany({ where: { id } });
   }
+}
+
+function toRefusedSerial(row: Row): RefusedSerial {
+  return { ...row, serial: storedSerialNumber(row.serial), certificate: row.certificate || null };
 }

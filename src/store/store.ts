@@ -1,8 +1,9 @@
 import { errorCodeOf, messageOf } from '../mobileid/system-error.ts';
 import { Attempts } from './attempts.ts';
-import { AuditLog } from './audit-log.ts';
+import { type AuditListener, AuditLog, type NewAuditRecord } from './audit-log.ts';
 import { Clients } from './clients.ts';
 import { connect, type Connection, type Database, type Dialect, lock } from './database.ts';
+import { Jobs } from './jobs.ts';
 import { migrate } from './migrations.ts';
 import { OidcRecords } from './oidc-records.ts';
 import { RefusedSerials } from './refused-serials.ts';
@@ -18,15 +19,17 @@ export class Tables {
   readonly attempts: Attempts;
   readonly audit: AuditLog;
   readonly clients: Clients;
+  readonly jobs: Jobs;
   readonly oidcRecords: OidcRecords;
   readonly refusedSerials: RefusedSerials;
   readonly signingKeys: SigningKeys;
   readonly users: Users;
 
-  constructor(database: Database, vault: Vault) {
+  constructor(database: Database, vault: Vault, audited: AuditListener) {
     this.attempts = new Attempts(database, vault);
-    this.audit = new AuditLog(database);
+    this.audit = new AuditLog(database, audited);
     this.clients = new Clients(database);
+    this.jobs = new Jobs(database);
     this.oidcRecords = new OidcRecords(database, vault);
     this.refusedSerials = new RefusedSerials(database);
     this.signingKeys = new SigningKeys(database, vault);
@@ -38,29 +41,40 @@ export class Transaction extends Tables {
   /** Makes other transactions that ask for the same name, on any instance, wait until this one ends. */
   readonly lock: (name: string) => Promise<void>;
 
-  constructor(database: Database, vault: Vault, dialect: Dialect) {
-    super(database, vault);
+  constructor(database: Database, vault: Vault, audited: AuditListener, dialect: Dialect) {
+    super(database, vault, audited);
     this.lock = (name) => lock(database, dialect, name);
   }
 }
 
 export class Store extends Tables {
   readonly vault: Vault;
+  /** Hear of each audit record that this process has committed. */
+  readonly auditListeners: Set<AuditListener>;
   readonly #connection: Connection;
 
   constructor(connection: Connection, vault: Vault) {
-    super(connection.client, vault);
+    const listeners = new Set<AuditListener>();
+    super(connection.client, vault, (record) => listeners.forEach((listener) => listener(record)));
     this.vault = vault;
+    this.auditListeners = listeners;
     this.#connection = connection;
   }
 
   /** `work` must use only the tables it is given: on SQLite, the store's own wait until the transaction ends. */
-  transaction<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result> {
+  async transaction<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result> {
     const { client, dialect } = this.#connection;
-    return client.$transaction(
-      (database) => work(new Transaction(database, this.vault, dialect)),
+    const audited: NewAuditRecord[] = [];
+    const result = await client.$transaction(
+      (database) => work(new Transaction(database, this.vault, (record) => audited.push(record), dialect)),
       TRANSACTION_LIMITS,
     );
+    for (const listener of this.auditListeners) audited.forEach((record) => listener(record));
+    return result;
+  }
+
+  isReachable(): Promise<boolean> {
+    return this.#connection.client.installation.count().then(Boolean, () => false);
   }
 
   close(): Promise<void> {

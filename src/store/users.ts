@@ -8,6 +8,8 @@ const pinSource = z.enum(['first_login', 'admin', 'repin']);
 
 export interface Pin {
   serial: SerialNumber;
+  /** Its SHA-256 fingerprint, where whole certificates are pinned. */
+  certificate: string | null;
   at: Date;
   by: z.infer<typeof pinSource>;
 }
@@ -82,14 +84,19 @@ export class Users {
   }
 }
 
-function pinColumns(pin: Pin): Pick<UserRow, 'serial' | 'pinnedAt' | 'pinnedBy'> {
-  return { serial: pin.serial, pinnedAt: pin.at, pinnedBy: pin.by };
+function pinColumns(pin: Pin): Pick<UserRow, 'serial' | 'certificate' | 'pinnedAt' | 'pinnedBy'> {
+  return { serial: pin.serial, certificate: pin.certificate, pinnedAt: pin.at, pinnedBy: pin.by };
 }
 
-function toUser({ serial, pinnedAt, pinnedBy, ...row }: UserRow): User {
+function toUser({ serial, certificate, pinnedAt, pinnedBy, ...row }: UserRow): User {
   const pin =
     serial === null
       ? null
-      : { serial: storedSerialNumber(serial), at: pinnedAt ?? row.createdAt, by: pinSource.parse(pinnedBy) };
+      : {
+          serial: storedSerialNumber(serial),
+          certificate,
+          at: pinnedAt ?? row.createdAt,
+          by: pinSource.parse(pinnedBy),
+        };
   return { ...row, msisdn: storedMsisdn(row.msisdn), pin };
 }

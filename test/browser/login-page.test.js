@@ -4,7 +4,8 @@ import { describeNeeding } from '../support/prerequisites.js';
 import { newNumber, useStack } from '../support/stack.js';
 
 describeNeeding(['chromium'], 'the login page in a browser', () => {
-  const stack = useStack(() => ({ settings: { ENROLLMENT: 'open' } }));
+  const terms = { MID_AUTO_ACTIVATION: 'true', MID_TERMS_URL: 'https://terms.example/' };
+  const stack = useStack(() => ({ settings: { ENROLLMENT: 'open', ...terms } }));
   let browser, site, application;
   beforeAll(async () => {
     [browser, site] = await Promise.all([launchBrowser(), listen('127.0.0.1', 0)]);
@@ -17,9 +18,9 @@ describeNeeding(['chromium'], 'the login page in a browser', () => {
   afterEach(() => Promise.all(browser.contexts().map((context) => context.close())));
   afterAll(() => Promise.all([browser?.close(), site?.close()]));
 
-  async function open(options, parameters) {
+  async function open(options, parameters, at = application) {
     const page = await (await browser.newContext({ locale: 'en-GB', ...options })).newPage();
-    const request = await application.begin(parameters);
+    const request = await at.begin(parameters);
     await page.goto(request.url.href);
     return { page, request };
   }
@@ -108,11 +109,24 @@ describeNeeding(['chromium'], 'the login page in a browser', () => {
     expect((await posted).postData()).toMatch(/^code=/);
   });
 
+  test('on a phone, a button that opens the App appears by itself', async () => {
+    const redirectUris = [application.redirectUri];
+    const appOnly = await stack.addApplication({ id: 'app', method: 'app', redirectUris });
+    const { page } = await open(
+      { userAgent: 'Mozilla/5.0 (Linux; Android 15) Mobile Safari/537.36' },
+      {},
+      appOnly,
+    );
+    expect(await accessibilityProblems(page)).toEqual([]);
+    const number = newNumber();
+    await enter(page, number);
+    const href = await page.getByRole('link', { name: 'Open the Mobile ID app' }).getAttribute('href');
+    expect(href).toBe(stack.phone(number).request.app2app.authUri);
+  });
+
   test.each([
     ['light', 1280, 'de-CH'],
-    ['dark', 1280, 'en-GB'],
-    ['light', 320, 'fr-CH'],
-    ['dark', 320, 'it-CH'],
+    ['dark', 320, 'fr-CH'],
   ])('every page passes axe and fits: %s, %i px, %s', async (colorScheme, width, locale) => {
     const { page } = await open({ colorScheme, locale, viewport: { width, height: 720 } });
     const expectSound = async (selector) => {

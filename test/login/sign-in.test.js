@@ -93,8 +93,12 @@ describeEachDatabase('signing in', (newDatabase) => {
     await stack.signIn(number);
 
     await expect(repinUser(stack.directory, number)).rejects.toThrow('Several serials');
-    await expect(repinUser(stack.directory, number, 'MIDCHEOTHER')).rejects.toThrow('was not refused');
-    expect((await repinUser(stack.directory, number, earlier.toLowerCase())).pin.serial).toBe(earlier);
+    await expect(repinUser(stack.directory, number, { serial: 'MIDCHEOTHER' })).rejects.toThrow(
+      'was not refused',
+    );
+    expect((await repinUser(stack.directory, number, { serial: earlier.toLowerCase() })).pin.serial).toBe(
+      earlier,
+    );
     expect((await stack.signIn(number)).error).toBe('identity_changed');
   });
 

@@ -54,7 +54,12 @@ describeEachDatabase('the store', (newDatabase) => {
   });
 
   test('a user is read back as written, after reopening, and their number is theirs alone', async () => {
-    const pin = { serial: 'MIDCHE1', at: new Date('2026-03-29T01:30:00.123Z'), by: 'admin' };
+    const pin = {
+      serial: 'MIDCHE1',
+      certificate: null,
+      at: new Date('2026-03-29T01:30:00.123Z'),
+      by: 'admin',
+    };
     const user = { ...someone(), name: "Zoë O'Brien'); DROP TABLE users; -- 😀", pin };
     await store.users.create(user);
     await store.close();

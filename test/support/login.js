@@ -30,12 +30,21 @@ export async function startBareLogin(database) {
     prefix: settings.MID_PREFIX,
     trust: loadTrust([settings.MID_TRUST]),
     allowSha1: false,
+    pinning: 'serial',
+    mode: 'async',
     firstPollMs: 10_000,
     pollMs: 2000,
     limitPerNumber: 5,
     limitPerAddress: 1000,
   };
-  const login = { store, mobileId: clientFor(simulator.url), rules, clock, log: pino({ level: 'silent' }) };
+  const login = {
+    store,
+    mobileId: clientFor(simulator.url),
+    rules,
+    clock,
+    log: pino({ level: 'silent' }),
+    stopping: new AbortController().signal,
+  };
   let interactions = 0;
   return {
     login,
@@ -48,7 +57,14 @@ export async function startBareLogin(database) {
     async start(msisdn, { address = '192.0.2.1', ...changedRules } = {}) {
       const interactionUid = `interaction ${++interactions}`;
       const client = { id: 'shop', name: 'Shop' };
-      const request = { interactionUid, client, msisdn, address, language: 'en' };
+      const request = {
+        interactionUid,
+        client,
+        msisdn,
+        address,
+        language: 'en',
+        demands: { profile: 'default' },
+      };
       await startAttempt({ ...login, rules: { ...rules, ...changedRules } }, request);
       return () => store.attempts.latestOf(interactionUid);
     },

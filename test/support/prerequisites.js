@@ -19,6 +19,7 @@ export const found = {
   chromium: process.env.CHROMIUM_PATH || findProgram(['chromium', 'chromium-browser', 'google-chrome']),
   postgresql: findProgram(['initdb'], debianPostgresFolders()),
   openssl: findProgram(['openssl']),
+  xmllint: findProgram(['xmllint']),
   MID_REFERENCE_DIR: process.env.MID_REFERENCE_DIR || undefined,
 };
 

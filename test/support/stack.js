@@ -37,6 +37,7 @@ export async function startStack({
     SECRET_KEY,
     MID_FIRST_POLL_MS: '0',
     MID_POLL_MS: '20',
+    MID_HEARTBEAT: 'false',
     LIMIT_PER_ADDRESS: '100000',
     ...settings,
   };

@@ -19,6 +19,7 @@ CREATE TABLE users (
   enabled BOOLEAN NOT NULL,
   admin BOOLEAN NOT NULL,
   serial TEXT,
+  certificate TEXT,
   pinned_at DATETIME,
   pinned_by TEXT,
   last_login_at DATETIME,
@@ -37,11 +38,13 @@ CREATE TABLE memberships (
 CREATE INDEX memberships_by_group ON memberships (group_name);
 
 CREATE TABLE refused_serials (
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
   user_id TEXT NOT NULL REFERENCES users (id) ON DELETE CASCADE,
   serial TEXT NOT NULL,
+  certificate TEXT NOT NULL,
   client_id TEXT NOT NULL,
   seen_at DATETIME NOT NULL,
-  PRIMARY KEY (user_id, serial)
+  UNIQUE (user_id, serial, certificate)
 );
 
 CREATE TABLE clients (
@@ -61,12 +64,14 @@ CREATE TABLE attempts (
   language TEXT NOT NULL,
   reference TEXT NOT NULL,
   text TEXT NOT NULL,
+  demands TEXT NOT NULL,
   state TEXT NOT NULL,
   counted BOOLEAN NOT NULL,
   withheld TEXT,
   user_id TEXT,
   transaction_id TEXT,
-  profile TEXT,
+  app_url TEXT,
+  findings TEXT NOT NULL,
   serial TEXT,
   known_serial BOOLEAN NOT NULL,
   error TEXT,
@@ -96,7 +101,8 @@ CREATE TABLE audit_records (
   msisdn TEXT,
   client_id TEXT,
   reference TEXT,
-  serial TEXT
+  serial TEXT,
+  method TEXT
 );
 CREATE INDEX audit_records_by_user ON audit_records (user_id, id);
 
@@ -114,3 +120,9 @@ CREATE INDEX oidc_records_by_alias ON oidc_records (alias) WHERE alias IS NOT NU
 CREATE INDEX oidc_records_by_grant ON oidc_records (grant_id) WHERE grant_id IS NOT NULL;
 CREATE INDEX oidc_records_by_user ON oidc_records (user_id) WHERE user_id IS NOT NULL;
 CREATE INDEX oidc_records_by_expiry ON oidc_records (expires_at);
+
+CREATE TABLE jobs (
+  name TEXT NOT NULL PRIMARY KEY,
+  due_at DATETIME NOT NULL,
+  state TEXT NOT NULL
+);

@@ -13,6 +13,12 @@ export const de: Messages = {
     retry: 'Erneut versuchen',
     portal: 'Mobile-ID-Portal öffnen',
     newTab: 'öffnet einen neuen Tab',
+    outage:
+      'Mobile ID antwortet zurzeit nicht. Sie können es versuchen, aber die Anmeldung kann fehlschlagen.',
+    elsewhere: 'Meine Mobile ID App ist auf einem anderen Gerät',
+    terms:
+      'Meine Mobile ID jetzt aktivieren, falls sie noch nicht aktiv ist. Ich akzeptiere die Nutzungsbedingungen.',
+    termsLink: 'Nutzungsbedingungen von Mobile ID lesen',
   },
   wait: {
     title: 'Bestätigen Sie auf Ihrem Handy',
@@ -29,6 +35,8 @@ export const de: Messages = {
       'Entsperren Sie das Handy und prüfen Sie den Empfang. Falls Sie die Mobile ID App nutzen, öffnen Sie sie.',
       'Fragen Sie Ihren Support, ob diese Nummer registriert ist.',
     ],
+    silentTerms: 'Mobile ID noch nie verwendet? Brechen Sie ab und kreuzen Sie die Aktivierung an.',
+    openApp: 'Mobile ID App öffnen',
   },
   errors: {
     invalid_number: {
@@ -101,11 +109,34 @@ export const de: Messages = {
       title: 'Sie haben keinen Zugang zu dieser Anwendung',
       advice: 'Beantragen Sie den Zugang bei Ihrem Support.',
     },
+    location_refused: {
+      title: 'Ihr Standort lässt diese Anmeldung nicht zu',
+      advice:
+        'Diese Anwendung ist nur an bestimmten Orten nutzbar, und Ihr Standort liess sich nicht als solcher bestätigen. Fragen Sie Ihren Support.',
+    },
     service_unavailable: {
       title: 'Mobile ID ist zurzeit nicht verfügbar',
       advice:
         'Versuchen Sie es in einigen Minuten erneut. Hält die Störung an, melden Sie sie Ihrem Support.',
     },
+  },
+  locationAdvice: {
+    feature_off:
+      'Schalten Sie Geofencing in den Einstellungen der Mobile ID App ein und versuchen Sie es erneut.',
+    permission_needed:
+      'Erlauben Sie der Mobile ID App in den Handy-Einstellungen den Zugriff auf den Standort und versuchen Sie es erneut.',
+    restricted:
+      'Die Ortungsdienste Ihres Handys sind eingeschränkt, etwa durch Ihren Arbeitgeber. Lassen Sie das aufheben und versuchen Sie es erneut.',
+    services_off:
+      'Schalten Sie die Ortungsdienste in den Handy-Einstellungen ein und versuchen Sie es erneut.',
+    airplane_mode: 'Schalten Sie den Flugmodus aus und versuchen Sie es erneut.',
+    no_fix:
+      'Ihr Handy fand seinen Standort nicht. Gehen Sie an ein Fenster oder schalten Sie WLAN ein und versuchen Sie es erneut.',
+    app_outdated: 'Aktualisieren Sie die Mobile ID App und versuchen Sie es erneut.',
+    not_swisscom_sim:
+      'Nur eine Swisscom-SIM kann ihren Standort melden. Verwenden Sie die Mobile ID App oder fragen Sie Ihren Support.',
+    roaming:
+      'Ihr Handy scheint im Ausland zu sein, in einem Netz, das sein Land nicht meldet. Fragen Sie Ihren Support.',
   },
   problems: {
     expired: {

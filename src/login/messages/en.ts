@@ -13,6 +13,10 @@ export const en: Messages = {
     retry: 'Try again',
     portal: 'Open the Mobile ID portal',
     newTab: 'opens in a new tab',
+    outage: 'Mobile ID is not responding at the moment. You can try, but signing in may fail.',
+    elsewhere: 'My Mobile ID app is on another device',
+    terms: 'If my Mobile ID is not active yet, activate it now. I accept the terms of use.',
+    termsLink: 'Read Mobile ID’s terms of use',
   },
   wait: {
     title: 'Confirm on your phone',
@@ -29,6 +33,8 @@ export const en: Messages = {
       'Unlock the phone and check that it has reception. If you use the Mobile ID app, open it.',
       'Ask your administrator whether this number is registered.',
     ],
+    silentTerms: 'Never used Mobile ID? Cancel, and tick the box to activate it.',
+    openApp: 'Open the Mobile ID app',
   },
   errors: {
     invalid_number: {
@@ -99,10 +105,30 @@ export const en: Messages = {
       title: 'You have no access to this application',
       advice: 'Ask your administrator for access.',
     },
+    location_refused: {
+      title: 'Your location does not allow this sign-in',
+      advice:
+        'This application may be used only from certain places, and yours could not be confirmed as one. Ask your administrator.',
+    },
     service_unavailable: {
       title: 'Mobile ID is not available right now',
       advice: 'Try again in a few minutes. If this persists, tell your administrator.',
     },
+  },
+  locationAdvice: {
+    feature_off: 'Turn on geofencing in the settings of the Mobile ID app, then try again.',
+    permission_needed:
+      'In your phone’s settings, allow the Mobile ID app to use your location, then try again.',
+    restricted:
+      'Location services are restricted on your phone, for example by your employer. Have that lifted, then try again.',
+    services_off: 'Turn on location services in your phone’s settings, then try again.',
+    airplane_mode: 'Turn off airplane mode, then try again.',
+    no_fix: 'Your phone could not find its location. Move near a window or turn on Wi-Fi, then try again.',
+    app_outdated: 'Update the Mobile ID app, then try again.',
+    not_swisscom_sim:
+      'Only a Swisscom SIM can report its location. Use the Mobile ID app, or ask your administrator.',
+    roaming:
+      'Your phone seems to be abroad, in a network that does not report its country. Ask your administrator.',
   },
   problems: {
     expired: {

@@ -13,6 +13,12 @@ export const fr: Messages = {
     retry: 'Réessayer',
     portal: 'Ouvrir le portail Mobile ID',
     newTab: 's’ouvre dans un nouvel onglet',
+    outage:
+      'Mobile ID ne répond pas pour le moment. Vous pouvez essayer, mais la connexion risque d’échouer.',
+    elsewhere: 'Mon app Mobile ID est sur un autre appareil',
+    terms:
+      'Activer mon Mobile ID maintenant s’il n’est pas encore actif. J’accepte les conditions d’utilisation.',
+    termsLink: 'Lire les conditions d’utilisation de Mobile ID',
   },
   wait: {
     title: 'Confirmez sur votre téléphone',
@@ -29,6 +35,8 @@ export const fr: Messages = {
       'Déverrouillez le téléphone et vérifiez le réseau. Si vous utilisez l’app Mobile ID, ouvrez-la.',
       'Demandez à votre support si ce numéro est enregistré.',
     ],
+    silentTerms: 'Si vous n’avez jamais utilisé Mobile ID, annulez et cochez la case d’activation.',
+    openApp: 'Ouvrir l’app Mobile ID',
   },
   errors: {
     invalid_number: {
@@ -101,10 +109,31 @@ export const fr: Messages = {
       title: 'Vous n’avez pas accès à cette application',
       advice: 'Demandez l’accès à votre support.',
     },
+    location_refused: {
+      title: 'Votre position ne permet pas cette connexion',
+      advice:
+        'Cette application n’est accessible que depuis certains lieux, et le vôtre n’a pas pu être confirmé comme tel. Contactez votre support.',
+    },
     service_unavailable: {
       title: 'Mobile ID est momentanément indisponible',
       advice: 'Réessayez dans quelques minutes. Si cela persiste, avertissez votre support.',
     },
+  },
+  locationAdvice: {
+    feature_off: 'Activez le geofencing dans les réglages de l’app Mobile ID, puis réessayez.',
+    permission_needed:
+      'Dans les réglages du téléphone, autorisez l’app Mobile ID à accéder à votre position, puis réessayez.',
+    restricted:
+      'La localisation est restreinte sur votre téléphone, par exemple par votre employeur. Faites lever cette restriction, puis réessayez.',
+    services_off: 'Activez la localisation dans les réglages du téléphone, puis réessayez.',
+    airplane_mode: 'Désactivez le mode avion, puis réessayez.',
+    no_fix:
+      'Votre téléphone n’a pas trouvé sa position. Approchez-vous d’une fenêtre ou activez le Wi-Fi, puis réessayez.',
+    app_outdated: 'Mettez à jour l’app Mobile ID, puis réessayez.',
+    not_swisscom_sim:
+      'Seule une SIM Swisscom peut indiquer sa position. Utilisez l’app Mobile ID ou contactez votre support.',
+    roaming:
+      'Votre téléphone semble être à l’étranger, sur un réseau qui n’indique pas son pays. Contactez votre support.',
   },
   problems: {
     expired: {

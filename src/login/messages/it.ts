@@ -13,6 +13,10 @@ export const it: Messages = {
     retry: 'Riprova',
     portal: 'Apri il portale Mobile ID',
     newTab: 'si apre in una nuova scheda',
+    outage: 'Al momento Mobile ID non risponde. Può provare, ma l’accesso potrebbe non riuscire.',
+    elsewhere: 'La mia app Mobile ID è su un altro dispositivo',
+    terms: 'Attiva ora il mio Mobile ID, se non è ancora attivo. Accetto le condizioni d’uso.',
+    termsLink: 'Leggi le condizioni d’uso di Mobile ID',
   },
   wait: {
     title: 'Confermi sul suo cellulare',
@@ -29,6 +33,8 @@ export const it: Messages = {
       'Sblocchi il cellulare e verifichi la ricezione. Se usa l’app Mobile ID, la apra.',
       'Chieda al suo supporto se questo numero è registrato.',
     ],
+    silentTerms: 'Non ha mai usato Mobile ID? Annulli e spunti la casella per attivarlo.',
+    openApp: 'Apri l’app Mobile ID',
   },
   errors: {
     invalid_number: {
@@ -100,10 +106,31 @@ export const it: Messages = {
       title: 'Non ha accesso a questa applicazione',
       advice: 'Richieda l’accesso al suo supporto.',
     },
+    location_refused: {
+      title: 'La sua posizione non consente questo accesso',
+      advice:
+        'Questa applicazione è utilizzabile solo da determinati luoghi e il suo non ha potuto essere confermato come tale. Contatti il suo supporto.',
+    },
     service_unavailable: {
       title: 'Mobile ID non è al momento disponibile',
       advice: 'Riprovi tra qualche minuto. Se il problema persiste, avvisi il suo supporto.',
     },
+  },
+  locationAdvice: {
+    feature_off: 'Attivi il geofencing nelle impostazioni dell’app Mobile ID, poi riprovi.',
+    permission_needed:
+      'Nelle impostazioni del cellulare consenta all’app Mobile ID di accedere alla posizione, poi riprovi.',
+    restricted:
+      'La localizzazione del suo cellulare è limitata, per esempio dal datore di lavoro. Faccia rimuovere la limitazione, poi riprovi.',
+    services_off: 'Attivi la localizzazione nelle impostazioni del cellulare, poi riprovi.',
+    airplane_mode: 'Disattivi la modalità aereo, poi riprovi.',
+    no_fix:
+      'Il cellulare non ha trovato la sua posizione. Si avvicini a una finestra o attivi il Wi-Fi, poi riprovi.',
+    app_outdated: 'Aggiorni l’app Mobile ID, poi riprovi.',
+    not_swisscom_sim:
+      'Solo una SIM Swisscom può comunicare la posizione. Usi l’app Mobile ID o contatti il suo supporto.',
+    roaming:
+      'Il suo cellulare sembra trovarsi all’estero, in una rete che non comunica il paese. Contatti il suo supporto.',
   },
   problems: {
     expired: {

@@ -1,4 +1,5 @@
 import type { ErrorCode } from '../../directory/refusals.ts';
+import type { LocationFailure } from '../../mobileid/location.ts';
 
 /** What happened, and what to do next. */
 export interface Notice {
@@ -22,6 +23,10 @@ export interface Messages {
     retry: string;
     portal: string;
     newTab: string;
+    outage: string;
+    elsewhere: string;
+    terms: string;
+    termsLink: string;
   };
   wait: {
     title: string;
@@ -34,8 +39,12 @@ export interface Messages {
     offline: string;
     silentTitle: string;
     silentChecks: string[];
+    silentTerms: string;
+    openApp: string;
   };
   errors: Record<ErrorCode, Notice>;
+  /** Where Mobile ID says which setting of the phone is in the way. */
+  locationAdvice: Record<Exclude<LocationFailure, 'unknown' | 'provider_not_authorised'>, string>;
   problems: Record<Problem, Notice>;
   technicalDetail: string;
   demo: { banner: string; hint: string; phone: string };

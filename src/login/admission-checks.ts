@@ -1,0 +1,62 @@
+import type { Refusal } from '../directory/refusals.ts';
+import type { SerialNumber } from '../mobileid/serial-number.ts';
+import type { Findings } from '../store/attempt-details.ts';
+import type { Attempt } from '../store/attempts.ts';
+import type { User } from '../store/users.ts';
+import { forcedMethod } from './demands.ts';
+import type { LoginRules } from './login.ts';
+
+/** Someone whose signature is good. */
+export interface Applicant {
+  attempt: Attempt;
+  serial: SerialNumber;
+  /** Its fingerprint, where whole certificates are pinned. */
+  certificate: string | null;
+  findings: Findings;
+  user: User | undefined;
+  rules: LoginRules;
+}
+
+/** What must hold for them to enter, in order. */
+const CHECKS: ((applicant: Applicant) => Refusal | undefined)[] = [
+  function accountIsStillTheirs({ attempt, user, rules }) {
+    const holds = attempt.userId === null ? rules.enrollment === 'open' : user?.id === attempt.userId;
+    return holds ? undefined : { reason: 'access_ended' };
+  },
+  function accountIsEnabled({ user }) {
+    return user && !user.enabled ? { reason: 'access_ended' } : undefined;
+  },
+  function pinExistsWhereRequired({ user, rules }) {
+    return rules.enrollment === 'pinned' && !user?.pin ? { reason: 'no_pinned_serial' } : undefined;
+  },
+  function serialEqualsPin({ user, serial }) {
+    if (!user?.pin || user.pin.serial === serial) return undefined;
+    return { reason: 'serial_changed', detail: `The pinned serial is ${user.pin.serial}.` };
+  },
+  function certificateEqualsPin({ user, certificate }) {
+    const pinned = user?.pin?.certificate;
+    return certificate && pinned && certificate !== pinned ? { reason: 'certificate_changed' } : undefined;
+  },
+  function methodIsTheOneAskedFor({ attempt, findings: { method } }) {
+    const forced = forcedMethod(attempt.demands.profile);
+    return forced && method !== forced
+      ? { reason: 'wrong_method', detail: `Signed with the ${method}.` }
+      : undefined;
+  },
+  function locationIsAllowed({ attempt, findings: { location, locationFailure } }) {
+    const demand = attempt.demands.location;
+    if (!demand) return undefined;
+    if (!location)
+      return { reason: 'location_missing', detail: locationFailure ?? 'The answer had no location.' };
+    const { country, locationConfidence = 0 } = location;
+    const detail = `${country}, with a confidence of ${locationConfidence}`;
+    if (demand.countries.length > 0 && !demand.countries.includes(country)) {
+      return { reason: 'country_not_allowed', detail };
+    }
+    return locationConfidence >= demand.minConfidence ? undefined : { reason: 'location_uncertain', detail };
+  },
+];
+
+export function firstRefusal(applicant: Applicant): Refusal | undefined {
+  return CHECKS.map((check) => check(applicant)).find(Boolean);
+}

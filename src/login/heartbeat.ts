@@ -1,0 +1,61 @@
+import { z } from 'zod';
+import { LEASE_MS } from './lease.ts';
+import { later, type Login } from './login.ts';
+import { refusalFor } from './outcomes.ts';
+
+// The schedule of reference guide 8.3.
+const AFTER_SUCCESS_MS = 300_000;
+const AFTER_FAILURE_MS = 180_000;
+const REPEATS_BEFORE_OUTAGE = 3;
+
+const lastBeat = z.object({
+  failures: z.number().default(0),
+  checkedAt: z.string().optional(),
+  problem: z.string().optional(),
+});
+
+export interface ServiceHealth {
+  state: 'unknown' | 'up' | 'failing' | 'down';
+  checkedAt?: string;
+  /** For operators only. */
+  problem?: string;
+}
+
+/** Whether Mobile ID is up. One instance asks, and all read the answer from the database. */
+export class Heartbeat {
+  readonly #login: Login;
+  #last = lastBeat.parse({});
+
+  constructor(login: Login) {
+    this.#login = login;
+  }
+
+  get health(): ServiceHealth {
+    const { failures, ...details } = this.#last;
+    if (!details.checkedAt) return { state: 'unknown' };
+    return {
+      state: failures === 0 ? 'up' : failures > REPEATS_BEFORE_OUTAGE ? 'down' : 'failing',
+      ...details,
+    };
+  }
+
+  get down(): boolean {
+    return this.health.state === 'down';
+  }
+
+  async tick(): Promise<void> {
+    const { store, mobileId, clock, log } = this.#login;
+    const job = await store.jobs.get('heartbeat', clock());
+    this.#last = lastBeat.parse(JSON.parse(job.state));
+    const claimed = job.dueAt <= clock() && (await store.jobs.step(job, { dueAt: later(clock(), LEASE_MS) }));
+    if (!claimed) return;
+
+    const answer = await mobileId.heartbeat();
+    const now = clock();
+    const problem = answer.kind === 'alive' ? undefined : refusalFor(answer).detail;
+    const beat = { failures: problem ? this.#last.failures + 1 : 0, checkedAt: now.toISOString(), problem };
+    if (problem) log.warn({ problem, failures: beat.failures }, 'The heartbeat of Mobile ID failed');
+    const dueAt = later(now, problem ? AFTER_FAILURE_MS : AFTER_SUCCESS_MS);
+    if (await store.jobs.step(claimed, { dueAt, state: JSON.stringify(beat) })) this.#last = beat;
+  }
+}

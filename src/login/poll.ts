@@ -1,0 +1,47 @@
+import type { Outcome } from '../mobileid/outcome.ts';
+import type { Method } from '../mobileid/profiles.ts';
+import type { Attempt } from '../store/attempts.ts';
+import { admit } from './admission.ts';
+import { forcedMethod } from './demands.ts';
+import { refuse } from './finish.ts';
+import { later, type Login } from './login.ts';
+import { refusalFor } from './outcomes.ts';
+
+/** Time to collect a signature made in the last moment. */
+const GRACE_MS = 10_000;
+
+export async function poll(login: Login, attempt: Attempt): Promise<void> {
+  const { transactionId, msisdn, pollProblem } = attempt;
+  // Whoever was sending died before the answer. The phone may have rung, so we do not send again.
+  if (!transactionId) return refuse(login, attempt, { reason: 'interrupted' });
+  if (login.clock() >= later(attempt.expiresAt, GRACE_MS)) {
+    const unreachable = pollProblem !== null && {
+      reason: 'service_unreachable' as const,
+      detail: pollProblem,
+    };
+    return refuse(login, attempt, unreachable || { reason: 'deadline_passed' });
+  }
+
+  const outcome = await login.mobileId.queryStatus({ transactionId, msisdn });
+  if (outcome.kind !== 'pending' && outcome.kind !== 'unavailable') return conclude(login, attempt, outcome);
+  await login.store.attempts.step(attempt, {
+    pollProblem: outcome.kind === 'unavailable' ? refusalFor(outcome).detail : null,
+    dueAt: later(login.clock(), login.rules.pollMs),
+  });
+}
+
+/** A SIM needs some seconds to show the request. The App does not. */
+export function firstPollAt({ rules, clock }: Login, attempt: Attempt, method?: Method): Date {
+  const usesApp = (method ?? forcedMethod(attempt.demands.profile)) === 'app';
+  return later(clock(), usesApp ? rules.pollMs : rules.firstPollMs);
+}
+
+export function conclude(
+  login: Login,
+  attempt: Attempt,
+  outcome: Exclude<Outcome, { kind: 'pending' }>,
+): Promise<void> {
+  return outcome.kind === 'signed'
+    ? admit(login, attempt, outcome)
+    : refuse(login, attempt, refusalFor(outcome));
+}

@@ -1,0 +1,31 @@
+import { z } from 'zod';
+
+/** What a login must achieve. Fixed when the attempt starts. */
+export const demands = z.object({
+  profile: z.enum(['default', 'any', 'sim', 'app', 'geofencing']),
+  /** No countries means any. */
+  location: z.object({ countries: z.array(z.string()), minConfidence: z.number() }).optional(),
+  /** Whether the person accepted Mobile ID's terms, and so may be activated. */
+  termsAccepted: z.boolean().optional(),
+  /** Where the App sends the person back to, if it is opened from the page. */
+  appReturnUrl: z.string().optional(),
+});
+
+export type Demands = z.output<typeof demands>;
+
+/** What Mobile ID told us besides the signature. None of it is signed. */
+export const findings = z.object({
+  method: z.enum(['sim', 'app']).optional(),
+  location: z
+    .object({
+      country: z.string(),
+      accuracy: z.number().optional(),
+      deviceConfidence: z.number().optional(),
+      locationConfidence: z.number().optional(),
+      timestamp: z.string().optional(),
+    })
+    .optional(),
+  locationFailure: z.string().optional(),
+});
+
+export type Findings = z.output<typeof findings>;
