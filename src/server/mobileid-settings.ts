@@ -85,8 +85,8 @@ export function proxyOf(settings: z.output<typeof proxySettings>): Proxy | undef
 }
 
 export function checkPrefix(typed: string): string {
-  // macOS may write an umlaut as two characters, which the service would not match.
-  const prefix = typed.normalize('NFC');
+  // Pasted text may hold an umlaut as two characters, or a no-break space. The service would match neither.
+  const prefix = typed.normalize('NFC').replaceAll('\u00a0', ' ');
   try {
     for (const language of LANGUAGES)
       loginText({ prefix, language, application: '', reference: newReference() });

@@ -25,6 +25,10 @@ test.each([
   expect(read(content)).toEqual({ MID_PREFIX: 'Zürich:', MID_TRUST: 'roots' });
 });
 
+test('a no-break space in a pasted prefix becomes a plain one', () => {
+  expect(read('MID_PREFIX=My\u00a0Bank:\u00a0').MID_PREFIX).toBe('My Bank:');
+});
+
 test.each(['', '"', "'"])('backslashes stay as they are inside [%s]', (quote) => {
   const path = '\\\\server\\new\\roots\\';
   expect(read(`MID_TRUST=${quote}${path}${quote}\r\nMID_PREFIX=${quote}a${quote}`)).toEqual({
