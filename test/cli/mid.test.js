@@ -1,6 +1,7 @@
 import { pem } from '../mobileid/support/der.js';
 import { authority, fileWith, scenario, SERIAL, TEXT } from '../mobileid/support/forge.js';
 import { RECORDED } from '../mobileid/support/recordings.js';
+import { soapAnswer } from '../mobileid/support/soap.js';
 import { runCommand } from '../support/command.js';
 import { describeNeeding, referenceFile } from '../support/prerequisites.js';
 
@@ -49,6 +50,21 @@ describe('mid verify', () => {
       code: 'malformed',
       message: expect.stringContaining('holds no signature'),
     });
+  });
+
+  test('checks an approval in a saved SOAP answer', async () => {
+    const dtbd = [{ key: 'Amount', value: 'Bank: CHF 5' }];
+    const text = JSON.stringify({ format_version: 1, content_string: JSON.stringify(dtbd) });
+    const inner = `<MSS_Signature><Base64Signature>${signed({ text }).toString('base64')}</Base64Signature></MSS_Signature>`;
+    const approval = fileWith(JSON.stringify({ type: 'Payment', dtbd }));
+    const args = [
+      fileWith(soapAnswer('Status', 500, { inner })),
+      '--approval',
+      approval,
+      '--trust',
+      rootFile,
+    ];
+    expect(await verifyJson(args)).toMatchObject({ exit: 0, serialNumber: SERIAL, text });
   });
 
   test('takes --trust several times', async () => {

@@ -11,6 +11,8 @@ import {
 
 afterEach(stopAll);
 
+const serverTime = expect.anything();
+
 const SIGNED = { MSS_Signature: { Base64Signature: 'AQID\r\nBA==' } };
 const UNREADABLE = { kind: 'unavailable', cause: 'unreadable' };
 
@@ -64,12 +66,17 @@ describe.each([
   ['a status query', polling],
 ])('the answer to %s', (_operation, ask) => {
   test.each([100, 504])('is pending with status %i, even if it holds a signature', async (code) => {
-    expect(await ask(status(code, SIGNED))).toEqual({ kind: 'pending', transactionId: 'h4711' });
+    expect(await ask(status(code, SIGNED))).toEqual({ kind: 'pending', transactionId: 'h4711', serverTime });
   });
 
   test.each([500, 502])('is signed with status %i', async (code) => {
     const signature = Buffer.of(1, 2, 3, 4);
-    expect(await ask(status(code, SIGNED))).toEqual({ kind: 'signed', transactionId: 'h4711', signature });
+    expect(await ask(status(code, SIGNED))).toEqual({
+      kind: 'signed',
+      transactionId: 'h4711',
+      signature,
+      serverTime,
+    });
   });
 
   test.each([
@@ -77,7 +84,13 @@ describe.each([
     [503, 'INVALID_SIGNATURE'],
     [505, 'UNKNOWN'],
   ])('is a fault with status %i, even if it holds a signature', async (code, name) => {
-    expect(await ask(status(code, SIGNED))).toEqual({ kind: 'fault', code, name, detail: 'MESSAGE' });
+    expect(await ask(status(code, SIGNED))).toEqual({
+      kind: 'fault',
+      code,
+      name,
+      detail: 'MESSAGE',
+      serverTime,
+    });
   });
 
   test.each([
@@ -118,7 +131,7 @@ describe.each([
     [
       'belongs to the other operation',
       ({ MSS_SignatureReq, MSS_StatusReq }) =>
-        pending({ MSS_SignatureReq: MSS_StatusReq, MSS_StatusReq: MSS_SignatureReq }),
+        pending(MSS_StatusReq ? { MSS_SignatureReq: MSS_StatusReq } : { MSS_StatusReq: MSS_SignatureReq }),
     ],
   ])('is unreadable when it %s', async (_, answer) => {
     expect(await ask(answer)).toMatchObject(UNREADABLE);
@@ -191,6 +204,7 @@ describe('a fault', () => {
       code,
       name,
       detail: 'The detail',
+      serverTime,
     });
   });
 

@@ -1,6 +1,7 @@
 import { readSavedSignature } from '../../src/mobileid/saved-signature.ts';
 import { indefinite, pem } from './support/der.js';
 import { scenario } from './support/forge.js';
+import { soapAnswer } from './support/soap.js';
 
 const { signature, signed, leaf } = scenario();
 const base64 = signature.toString('base64');
@@ -12,6 +13,9 @@ const answer = (wrapper, changes) =>
       ...changes,
     },
   });
+const soap = soapAnswer('Status', 500, {
+  inner: `<MSS_Signature><Base64Signature>${base64}</Base64Signature></MSS_Signature>`,
+});
 const utf16 = (text) => Buffer.from(`\ufeff${text}\r\n`, 'utf16le');
 
 describe('readSavedSignature', () => {
@@ -28,6 +32,8 @@ describe('readSavedSignature', () => {
     ['PEM labelled CMS', pem('CMS', signature)],
     ['PEM labelled PKCS7, beside a certificate', leaf.pem + pem('PKCS7', signature)],
     ['a signature answer', answer('MSS_SignatureResp')],
+    ['a SOAP answer', soap],
+    ['a SOAP answer in UTF-16', utf16(soap)],
     ['a status answer in UTF-16', utf16(answer('MSS_StatusResp'))],
   ])('reads %s', (_, content) => {
     expect(readSavedSignature(Buffer.from(content))).toEqual(signature);
@@ -44,6 +50,7 @@ describe('readSavedSignature', () => {
     ['a certificate', leaf.pem, 'exactly one CMS or PKCS7 block'],
     ['two signatures', pem('CMS', signature).repeat(2), 'exactly one CMS or PKCS7 block'],
     ['cut-off PEM', pem('CMS', signature).slice(0, 200), 'damaged'],
+    ['cut-off XML', soap.slice(0, -9), 'The XML is broken'],
     ['cut-off JSON', answer('MSS_StatusResp').slice(0, 200), 'not a Mobile ID answer with a signature'],
     [
       'an answer without a signature',

@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { LANGUAGES } from '../../src/mobileid/language.ts';
-import { fitsOnPhone, loginText } from '../../src/mobileid/text.ts';
+import { fitsOnPhone, loginText, receiptText } from '../../src/mobileid/text.ts';
 
 const PARTS = { prefix: 'Bank:', application: 'E-Banking', reference: '7K2M-9QXD', language: 'en' };
 const textWith = (changes) => loginText({ ...PARTS, ...changes });
@@ -88,5 +88,16 @@ describe('loginText', () => {
       expect(text).toMatch(/^Bank: \P{C}+ 7K2M-9QXD$/u);
     });
     fc.assert(property, { seed: 239, numRuns: 200 });
+  });
+});
+
+describe('receiptText', () => {
+  test('starts with the prefix and names the application', () => {
+    expect(receiptText({ ...PARTS, prefix: 'Bank: ' })).toBe('Bank: You have signed in to E-Banking.');
+  });
+
+  test.each(LANGUAGES)('shortens a long name to the full GSM limit in %s', (language) => {
+    const text = receiptText({ ...PARTS, language, application: 'x'.repeat(500) });
+    expect([text.length, fitsOnPhone(text), text.includes('x...')]).toEqual([239, true, true]);
   });
 });

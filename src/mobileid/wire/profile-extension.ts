@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { flag, ifReadable, list, scalar } from './fields.ts';
 
-const state = ifReadable(z.string().trim().toLowerCase());
+/** A missing state can mean active, so one that cannot be read must not go missing. */
+const state = z.string().trim().toLowerCase().optional().catch('unknown');
 
 const certificate = z.object({
   State: state,

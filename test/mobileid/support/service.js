@@ -11,6 +11,7 @@ import { authority, certify, CLIENT_AUTH, commonName, extension, name, SERVER_AU
 export const MSISDN = '+41700092501';
 export const REQUEST = { msisdn: MSISDN, text: 'Bank: Anmelden? Référence "7K2M"', language: 'de' };
 export const TRANSACTION = { transactionId: 'h4711', msisdn: MSISDN };
+export const RECEIPT = { ...TRANSACTION, text: 'Bank: Angemeldet.', language: 'de', acknowledge: true };
 export const SERVER_NAME = 'mobileid.test';
 
 export const tlsRoot = authority('TLS root');
@@ -53,7 +54,7 @@ export function clientFor(port, options) {
 
 /**
  * An HTTPS server that admits only `provider`. `answer(message, response)` gives the body for each request, as
- * an object or as text, or writes to the response itself and gives nothing.
+ * an object or as text, or writes to the response itself and gives nothing. A SOAP message comes as text.
  */
 export async function startService(answer = pending, { namedOnly = false, ...tls } = {}) {
   const altName = extension('2.5.29.17', sequence(namedOnly ? tlv(0x82, SERVER_NAME) : LOOPBACK));
@@ -64,7 +65,8 @@ export async function startService(answer = pending, { namedOnly = false, ...tls
   });
   const requests = [];
   const handle = async (request, response) => {
-    const body = JSON.parse(await text(request));
+    const received = await text(request);
+    const body = received.startsWith('<') ? received : JSON.parse(received);
     const peer = request.socket.getPeerCertificate(true);
     requests.push({ method: request.method, path: request.url, headers: request.headers, body, peer });
     const result = await Promise.resolve(answer(body, response));
@@ -74,6 +76,16 @@ export async function startService(answer = pending, { namedOnly = false, ...tls
   const options = { cert: own.pem, key: keyOf(own), ca: provider.pem, requestCert: true, ...tls };
   const listening = await listen(createHttpsServer(options, handle));
   return { ...listening, requests, client: (changes) => clientFor(listening.port, changes) };
+}
+
+/** A client that gets this answer, in either encoding, with our AP_TransID in place of the one in it. */
+export async function replaying(answer) {
+  const service = await startService((message, response) => {
+    const ours = /AP_TransID\W+(\w+)/.exec(JSON.stringify(message))[1];
+    if (/"Fault"|:Fault>/.test(answer)) response.statusCode = 500;
+    return answer.replace(/(?<=AP_TransID(?:": |=)")[^"]+/, ours);
+  });
+  return service.client({ api: answer.trimStart().startsWith('{') ? 'rest' : 'soap' });
 }
 
 /** A CONNECT proxy that reaches only the given port on loopback. */
@@ -99,16 +111,15 @@ export async function startProxy(port, { refuseWith } = {}) {
 
 /** A well-formed answer to `message` with this status, and then with `changes`. */
 export function statusAnswer(message, code, changes) {
-  const request = message.MSS_SignatureReq ?? message.MSS_StatusReq;
+  const request = Object.values(message)[0];
   const answer = {
     AP_Info: { AP_TransID: request.AP_Info.AP_TransID },
     MobileUser: { MSISDN: MSISDN.slice(1) },
     Status: { StatusCode: { Value: String(code) }, StatusMessage: 'MESSAGE' },
     ...changes,
   };
-  return message.MSS_SignatureReq
-    ? { MSS_SignatureResp: { MSSP_TransID: TRANSACTION.transactionId, ...answer } }
-    : { MSS_StatusResp: answer };
+  const acknowledgement = message.MSS_SignatureReq && { MSSP_TransID: TRANSACTION.transactionId };
+  return { [Object.keys(message)[0].replace(/Req$/, 'Resp')]: { ...acknowledgement, ...answer } };
 }
 
 export const pending = (message) => statusAnswer(message, message.MSS_SignatureReq ? 100 : 504);
