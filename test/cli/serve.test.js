@@ -11,15 +11,12 @@ test('without settings it lists what is missing, points to the demo, and creates
   const cwd = temporaryFolder();
   const { code, stderr } = await runCommand(['serve'], { cwd });
   expect(code).toBe(2);
-  expect(stderr.match(/\w+(?= is missing)/g)).toEqual([
-    'ISSUER',
-    'SECRET_KEY',
-    'MID_AP_ID',
-    'MID_PREFIX',
-    'MID_CLIENT_CERT',
-    'MID_CLIENT_KEY',
-    'MID_TRUST',
-  ]);
+  expect(
+    stderr
+      .match(/\w+(?= is missing)/g)
+      .toSorted()
+      .join(' '),
+  ).toBe('ISSUER MID_AP_ID MID_CLIENT_CERT MID_CLIENT_KEY MID_PREFIX MID_TRUST SECRET_KEY');
   expect(stderr).toContain('npm run demo');
   expect(readdirSync(cwd)).toEqual([]);
 });

@@ -3,18 +3,13 @@ import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { printable } from '../../mobileid/printable.ts';
 import { errorCodeOf, messageOf } from '../../mobileid/system-error.ts';
-import { connect } from '../../store/database.ts';
-import { migrate } from '../../store/migrations.ts';
-import { unlockVault, WrongSecretKeyError } from '../../store/vault.ts';
+import { rehearseStart } from '../../store/rehearsal.ts';
+import { WrongSecretKeyError } from '../../store/vault.ts';
 import type { StoreSettings } from '../settings.ts';
 import { failed, type Finding, ok, warning } from './finding.ts';
 
-const REHEARSAL_LIMITS = { maxWait: 20_000, timeout: 60_000 };
 const IF_EXPECTED =
   'The first `serve`, `users` or `clients` command sets it up. If it should exist already, check DATABASE_URL and the working folder.';
-
-/** Thrown to roll the rehearsal back. */
-class Rehearsed extends Error {}
 
 /** Creates nothing and changes nothing. */
 export async function checkDatabase({ DATABASE_URL: url, SECRET_KEY }: StoreSettings): Promise<Finding> {
@@ -53,23 +48,4 @@ function checkPlaceFor(file: string): Finding {
   if (!statSync(folder).isDirectory()) throw new Error(`${folder} is not a folder`);
   accessSync(folder, constants.W_OK);
   return warning(`${file} does not exist yet, and was not created.`, IF_EXPECTED);
-}
-
-/** Does what a start does, in a transaction that is then undone. */
-async function rehearseStart(url: string, secretKey: string): Promise<'empty' | 'in use'> {
-  const { client, dialect } = await connect(url);
-  let installations = 0;
-  try {
-    await client.$transaction(async (transaction) => {
-      await migrate(transaction, dialect);
-      installations = await transaction.installation.count();
-      await unlockVault(transaction, secretKey);
-      throw new Rehearsed();
-    }, REHEARSAL_LIMITS);
-  } catch (error) {
-    if (!(error instanceof Rehearsed)) throw error;
-  } finally {
-    await client.$disconnect().catch(() => {});
-  }
-  return installations === 0 ? 'empty' : 'in use';
 }
