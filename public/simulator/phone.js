@@ -1,10 +1,16 @@
 const POLL_MS = 400;
 const OFFLINE = 'The simulator does not answer.';
 
+const METHODS = { sim: 'Mobile ID SIM', app: 'Mobile ID App' };
+/** Schemes that hold content of their own instead of naming a place. */
+const NOT_A_PLACE = ['javascript:', 'data:', 'blob:', 'vbscript:'];
+
 const ACTS = {
   approve: { path: 'approve', done: 'Approved and signed.' },
   cancel: { path: 'cancel', done: 'Cancelled.' },
   ignore: { path: 'ignore', done: 'Ignored. The request timed out.' },
+  'receipt-ok': { path: 'approve', done: 'Receipt confirmed.' },
+  'receipt-cancel': { path: 'cancel', done: 'Receipt cancelled.' },
   'block-pin': { path: 'block-pin', body: {}, done: 'The PIN is now blocked.' },
   'swap-with-code': { path: 'swap-sim', body: { recoveryCode: true }, done: 'New SIM, same serial.' },
   'swap-without-code': { path: 'swap-sim', body: { recoveryCode: false }, done: 'New SIM, new serial.' },
@@ -16,6 +22,8 @@ const usualHint = element('idle-hint').textContent;
 
 /** The phone on the screen, as the API last described it. */
 let shown;
+/** The App2App request for which the App was opened. */
+let openedFor;
 let acting = false;
 /** Counts acts, so that a poll which an act overtook can be dropped. */
 let actsBegun = 0;
@@ -37,9 +45,43 @@ function write(id, text) {
   if (element(id).textContent !== text) element(id).textContent = text;
 }
 
+function textElement(name, textContent) {
+  return Object.assign(document.createElement(name), { textContent });
+}
+
+function showRequest({ method, text, language, approval }) {
+  write('notice', '');
+  write('method', METHODS[method]);
+  write('text', approval ? '' : text);
+  write('approval-type', approval?.type ?? '');
+  const pairs = approval?.dtbd ?? [];
+  element('pairs').replaceChildren(
+    ...pairs.flatMap(({ key, value }) => [textElement('dt', key), textElement('dd', value)]),
+  );
+  element('text').lang = element('approval').lang = language;
+  element('text').hidden = Boolean(approval);
+  element('approval').hidden = !approval;
+}
+
+/** The App would now switch to the RedirectUri by itself. A link leaves time to look. */
+function offerWayBack(app2app) {
+  const isPlace = app2app && !NOT_A_PLACE.includes(new URL(app2app.redirectUri).protocol);
+  element('way-back').hidden = !isPlace;
+  if (isPlace) element('way-back').href = app2app.redirectUri;
+}
+
+function screenOf({ request, receipt }) {
+  if (request) return request.app2app && openedFor !== request.id ? 'unopened' : 'request';
+  return receipt ? 'receipt' : 'idle';
+}
+
 function show(phone) {
-  const { request } = phone;
-  if (request && request.id !== shown?.request?.id) write('notice', '');
+  const { request, receipt } = phone;
+  if (request?.id !== shown?.request?.id) {
+    if (request) showRequest(request);
+    else write('text', '');
+    offerWayBack(!request && openedFor === shown.request.id && shown.request.app2app);
+  }
   shown = phone;
   write('number', phone.formattedNumber);
   write('serial', phone.serialNumber);
@@ -47,11 +89,10 @@ function show(phone) {
     'idle-hint',
     phone.pinBlocked ? 'The PIN is blocked. Swap the SIM to use this phone again.' : usualHint,
   );
-  write('text', request?.text ?? '');
   write('time-left', request ? `${request.secondsLeft} s left` : '');
-  element('text').lang = request?.language ?? 'en';
-  element('request').hidden = !request;
-  element('idle').hidden = Boolean(request);
+  write('receipt-text', receipt?.text ?? '');
+  element('receipt-answers').hidden = !receipt?.waiting;
+  for (const id of ['idle', 'unopened', 'request', 'receipt']) element(id).hidden = id !== screenOf(phone);
   element('sim').disabled = false;
   rememberNumber(phone.number);
 }
@@ -92,7 +133,7 @@ async function act({ path, body, done }) {
     show(
       await call(
         `phones/${encodeURIComponent(shown.number)}/${path}`,
-        body ?? { requestId: shown.request.id },
+        body ?? { requestId: (shown.request ?? shown.receipt).id },
       ),
     );
     write('notice', done);
@@ -106,4 +147,8 @@ async function act({ path, body, done }) {
 for (const button of document.querySelectorAll('[data-act]')) {
   button.addEventListener('click', () => void act(ACTS[button.dataset.act]));
 }
+element('open-app').addEventListener('click', () => {
+  openedFor = shown.request.id;
+  show(shown);
+});
 void poll();

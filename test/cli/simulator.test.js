@@ -20,7 +20,7 @@ async function startWithJson(args, options) {
 }
 
 describe('mobileid-oidc simulator', () => {
-  test('prints lines for .env with which a signature is made on its phone, and stops cleanly', async () => {
+  test('prints lines for .env with which its phone is activated and signs, and stops cleanly', async () => {
     const prefix = "Bank's #1: ";
     command = startCommand([
       ...ON_FREE_PORTS,
@@ -30,6 +30,7 @@ describe('mobileid-oidc simulator', () => {
       'mid://bank',
       '--prefix',
       prefix,
+      '--auto-activation',
     ]);
     const [, phoneUrl] = await command.printed(/Virtual phone: (\S+).*MID_TRUST=.*\n/s);
     const settings = parse(command.output.stdout);
@@ -37,15 +38,19 @@ describe('mobileid-oidc simulator', () => {
 
     const provider = rawProvider(settings);
     const number = freshNumber();
+    const act = (name, body) =>
+      fetch(`${phoneUrl}api/phones/${number}/${name}`, {
+        method: 'POST',
+        headers: { 'Content-Type': 'application/json' },
+        body: JSON.stringify(body),
+      });
+    await act('configure', { state: 'not_activated' });
     expect(codeOf(await provider.sign(number))).toBe(107);
     const acknowledgement = await provider.sign(
       number,
       (message) => (message.DataToBeSigned.Data = `${prefix}Hi`),
     );
-    await fetch(`${phoneUrl}api/phones/${number}/approve`, {
-      method: 'POST',
-      headers: { 'Content-Type': 'application/json' },
-    });
+    await act('approve');
     expect(codeOf(await provider.status(acknowledgement))).toBe(500);
     expect(await command.stop('SIGINT')).toMatchObject({ code: 0, stderr: '' });
   });

@@ -24,12 +24,18 @@ function closed(schema) {
 
 function readDocument() {
   const parsed = parse(readFileSync(referenceFile('openapi-mobileid.yaml'), 'utf8'));
-  const { Fault } = parsed.components.schemas;
+  const { Fault, MobileUserCertificate, ReceiptRespStatus } = parsed.components.schemas;
   // The file leaves out the portal link of guide 6.5.
   Fault.properties.Fault.properties.UserAssistance = {
     type: 'array',
     items: { properties: { PortalUrl: { type: 'string', format: 'uri' } }, required: ['PortalUrl'] },
   };
+  // It also leaves out two fields that the recorded receipts have.
+  const receipt = ReceiptRespStatus.properties;
+  receipt.StatusMessage = { type: 'string' };
+  receipt.StatusDetail.properties.ReceiptResponseExtension.properties.FaultMessage = { type: 'string' };
+  // Recorded subject names are plain text, not Base64.
+  delete MobileUserCertificate.properties.X509SubjectName.items.format;
   return parsed;
 }
 
