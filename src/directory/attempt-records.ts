@@ -40,7 +40,12 @@ export async function useAttempt(
   });
   if (!used) return undefined;
   const reason = used.knownSerial ? 'serial_matched' : 'serial_pinned';
-  await transaction.audit.append({ ...aboutAttempt(used, now), outcome: 'success', reason });
+  await transaction.audit.append({
+    ...aboutAttempt(used, now),
+    outcome: 'success',
+    reason,
+    evidenceId: used.evidenceId,
+  });
   return used;
 }
 

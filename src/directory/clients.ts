@@ -1,79 +1,155 @@
-import { randomBytes, timingSafeEqual } from 'node:crypto';
 import { z } from 'zod';
 import type { ClientRow } from '../store/clients.ts';
-import type { Store } from '../store/store.ts';
-import type { Vault } from '../store/vault.ts';
+import type { Store, Tables, Transaction } from '../store/store.ts';
 import { type ClientOptions, clientOptions } from './client-options.ts';
-import { type Directory, DirectoryError, parseInput, recordChange } from './directory.ts';
+import { hashSecret, secretOrNew } from './client-secrets.ts';
+import { change, type Directory, DirectoryError, parseInput, recordChange } from './directory.ts';
 import { quoted } from './fields.ts';
+import { edit } from './users.ts';
 
-const clientId = z.string().regex(/^[A-Za-z0-9][\w.@-]{0,99}$/, {
+/** No admin can choose an id with a colon. */
+export const CONSOLE_CLIENT_ID = 'mobileid-oidc:console';
+
+export const clientId = z.string().regex(/^[A-Za-z0-9][\w.@-]{0,99}$/, {
   error: (issue) =>
     `The client id ${quoted(issue.input)} must be up to 100 letters, digits and . _ - @ signs.`,
 });
 
-/** The characters are those of RFC 6749, appendix A.2. */
-const clientSecret = z
-  .string()
-  .regex(/^[\x20-\x7e]{1,500}$/, 'A secret is 1 to 500 printable ASCII characters.');
+export interface Client extends ClientOptions, Omit<ClientRow, 'options'> {}
 
-export interface Client extends ClientOptions {
-  id: string;
-  secretHash: string | null;
-  createdAt: Date;
+/** Options as they were entered. They are checked here. */
+export type EnteredOptions = Readonly<Record<string, unknown>>;
+
+/** A secret can be read only in the answer that made it. */
+export interface ClientWithSecret {
+  client: Client;
+  secret?: string;
 }
 
-export type NewClient = Partial<z.input<typeof clientOptions>> & { id: string; secret?: string };
-
-/** A confidential client's secret is made if none is given. This is the only time it can be read. */
-export async function addClient(
+/** A confidential client's secret is made if none is given. */
+export function addClient(
   directory: Directory,
-  input: NewClient,
-): Promise<{ client: Client; secret?: string }> {
-  const id = parseInput(clientId, input.id);
-  const options = parseInput(clientOptions, { ...input, name: input.name ?? id });
-  if (options.public && input.secret !== undefined) {
+  input: EnteredOptions & { id: string; secret?: string },
+): Promise<ClientWithSecret> {
+  return change(directory, (transaction) => createClient(directory, transaction, input));
+}
+
+export async function createClient(
+  directory: Directory,
+  transaction: Transaction,
+  { id: enteredId, secret: chosen, ...entered }: EnteredOptions & { id: string; secret?: string },
+): Promise<ClientWithSecret> {
+  const id = parseInput(clientId, enteredId);
+  const options = parseInput(clientOptions, { ...entered, name: entered['name'] ?? id });
+  if (options.public && chosen !== undefined)
     throw new DirectoryError('invalid', 'A public client has no secret.');
-  }
-  const secret = options.public
-    ? undefined
-    : parseInput(clientSecret, input.secret ?? randomBytes(32).toString('hex'));
+  if (await transaction.clients.get(id))
+    throw new DirectoryError('conflict', `There already is a client with the id ${id}.`);
+  const secret = options.public ? undefined : secretOrNew(chosen);
   const secretHash = secret === undefined ? null : hashSecret(directory.store.vault, id, secret);
-  const row = { id, secretHash, options: JSON.stringify(options), createdAt: directory.clock() };
-  await directory.store.transaction(async (transaction) => {
-    if (!(await transaction.clients.create(row))) {
-      throw new DirectoryError('conflict', `There already is a client with the id ${id}.`);
-    }
-    await recordChange(directory, transaction, { event: 'client.added', clientId: id });
-  });
+  const row = {
+    id,
+    secretHash,
+    previousSecretHash: null,
+    options: JSON.stringify(options),
+    createdAt: directory.clock(),
+  };
+  await transaction.clients.create(row);
+  for (const group of options.groups) await transaction.groups.ensure(group);
+  await recordChange(directory, transaction, { event: 'client.added', clientId: id, detail: row.options });
   return { client: toClient(row), secret };
+}
+
+/** What is left out stays as it is. Null puts an option back to its default. */
+export function updateClient(directory: Directory, id: string, changes: EnteredOptions): Promise<Client> {
+  return change(directory, async (transaction) => {
+    const client = await getClient(transaction, id);
+    const given = Object.entries(changes).filter(([, value]) => value !== undefined);
+    const merged = Object.entries({ ...optionsOf(client), ...Object.fromEntries(given) });
+    return replaceOptions(
+      directory,
+      transaction,
+      client,
+      Object.fromEntries(merged.filter(([, value]) => value !== null)),
+    );
+  });
+}
+
+export async function replaceOptions(
+  directory: Directory,
+  transaction: Transaction,
+  client: Client,
+  entered: EnteredOptions,
+): Promise<Client> {
+  const options = parseInput(clientOptions, { ...entered, name: entered['name'] ?? client.id });
+  if (options.public !== client.public) {
+    throw new DirectoryError(
+      'conflict',
+      `${client.id} cannot change between public and confidential. Remove it and add it anew.`,
+    );
+  }
+  const edits = differences(optionsOf(client), options);
+  if (edits.length === 0) return client;
+  await transaction.clients.update(client.id, { options: JSON.stringify(options) });
+  for (const group of options.groups) await transaction.groups.ensure(group);
+  await recordChange(directory, transaction, {
+    event: 'client.changed',
+    clientId: client.id,
+    detail: edits.join('; '),
+  });
+  return getClient(transaction, client.id);
+}
+
+/** Its tokens end with it. */
+export function removeClient(directory: Directory, id: string): Promise<void> {
+  return change(directory, async (transaction) => {
+    await getClient(transaction, id);
+    await transaction.clients.delete(id);
+    await transaction.oidcRecords.deleteOfClient(id);
+    await recordChange(directory, transaction, { event: 'client.removed', clientId: id });
+  });
 }
 
 export async function listClients({ store }: Directory): Promise<Client[]> {
   return (await store.clients.list()).map(toClient);
 }
 
-export async function findClientRow(store: Store, id: string): Promise<ClientRow | undefined> {
+export function showClient({ store }: Directory, id: string): Promise<Client> {
+  return getClient(store, id);
+}
+
+export async function getClient(tables: Tables, id: string): Promise<Client> {
+  const row = await findClientRow(tables, id);
+  if (!row) throw new DirectoryError('not_found', `There is no client with the id ${quoted(id)}.`);
+  return toClient(row);
+}
+
+export async function findClientRow(
+  tables: Pick<Store, 'clients'>,
+  id: string,
+): Promise<ClientRow | undefined> {
   // The id comes from anyone's request, and PostgreSQL fails on some characters.
-  return clientId.safeParse(id).success ? ((await store.clients.get(id)) ?? undefined) : undefined;
-}
-
-export async function findClient(store: Store, id: string): Promise<Client | undefined> {
-  const row = await findClientRow(store, id);
-  return row && toClient(row);
-}
-
-export function secretMatches(vault: Vault, client: Client, secret: string): boolean {
-  const stored = Buffer.from(client.secretHash ?? '');
-  const presented = Buffer.from(hashSecret(vault, client.id, secret));
-  return stored.length === presented.length && timingSafeEqual(stored, presented);
-}
-
-/** Keyed instead of slow: it is checked at every token request, and a copy of the database lacks the key. */
-function hashSecret(vault: Vault, id: string, secret: string): string {
-  return vault.digest(`secret of ${id}`, secret);
+  return clientId.safeParse(id).success ? ((await tables.clients.get(id)) ?? undefined) : undefined;
 }
 
 export function toClient({ options, ...row }: ClientRow): Client {
   return { ...clientOptions.parse(JSON.parse(options)), ...row };
+}
+
+export function optionsOf(client: Client): ClientOptions {
+  const {
+    id: _id,
+    secretHash: _hash,
+    previousSecretHash: _previous,
+    createdAt: _createdAt,
+    ...options
+  } = client;
+  return options;
+}
+
+/** One line for each option that differs. */
+export function differences(before: EnteredOptions, after: EnteredOptions): string[] {
+  return Object.keys({ ...before, ...after })
+    .filter((name) => JSON.stringify(before[name]) !== JSON.stringify(after[name]))
+    .map((name) => edit(name, before[name], after[name]));
 }

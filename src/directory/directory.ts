@@ -7,15 +7,22 @@ import type { Store, Transaction } from '../store/store.ts';
 export interface Directory {
   store: Store;
   clock: Clock;
+  /** Named `cli:` and a login name, `admin:` and a `sub`, or `token:` and its name. */
   actor: { name: string; address?: string };
+  /** Set for console and API. The command line is the way back in, so it may remove the last admin. */
+  keepsLastAdmin?: boolean;
 }
 
 /** An act that was refused. The message is written for the admin. */
 export class DirectoryError extends Error {
   readonly code: 'invalid' | 'not_found' | 'conflict';
 
-  constructor(code: DirectoryError['code'], message: string) {
+  /** For `invalid`: each fault, with the input it is in. */
+  readonly problems: { field: string; message: string }[];
+
+  constructor(code: DirectoryError['code'], message: string, problems: DirectoryError['problems'] = []) {
     super(message);
+    this.problems = problems;
     this.code = code;
   }
 }
@@ -24,15 +31,31 @@ export class DirectoryError extends Error {
 export function parseInput<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
   const result = schema.safeParse(input);
   if (result.success) return result.data;
-  throw new DirectoryError('invalid', result.error.issues.map((issue) => issue.message).join('\n'));
+  const problems = result.error.issues.map(({ path, message }) => {
+    const field = path.join('.');
+    // Our own messages are sentences. The library's do not say what they are about.
+    return { field, message: message.endsWith('.') || !field ? message : `${field}: ${message}` };
+  });
+  throw new DirectoryError('invalid', problems.map(({ message }) => message).join('\n'), problems);
+}
+
+/** Admins' changes take turns, so that what one has checked still holds when it writes. */
+export function change<Result>(
+  directory: Directory,
+  work: (transaction: Transaction) => Promise<Result>,
+): Promise<Result> {
+  return directory.store.transaction(async (transaction) => {
+    await transaction.lock('directory');
+    return work(transaction);
+  });
 }
 
 /** Writes the audit record of a change, in the transaction that makes it. */
 export function recordChange(
   { clock, actor }: Directory,
   transaction: Transaction,
-  change: Omit<NewAuditRecord, 'at' | 'outcome' | 'actor' | 'address'>,
+  record: Omit<NewAuditRecord, 'at' | 'outcome' | 'actor' | 'address'>,
 ): Promise<void> {
   const who = { actor: actor.name, address: actor.address ?? null };
-  return transaction.audit.append({ ...change, ...who, at: clock(), outcome: 'success' });
+  return transaction.audit.append({ ...record, ...who, at: clock(), outcome: 'success' });
 }

@@ -57,3 +57,21 @@ export const countryField = parsedBy((text) => {
   const code = text.trim().toUpperCase();
   return isSupportedCountry(code) ? code : undefined;
 }, 'is not a two-letter country code, like CH.');
+
+export const usernameField = lineField('The username', 100)
+  .toLowerCase()
+  .regex(/^\S*$/, { error: (issue) => `The username ${quoted(issue.input)} holds a space.` });
+
+/** A row's id, which also comes as text from a URL or a command line. */
+export const idField = z.coerce
+  .number('The id is not a number.')
+  .int()
+  .min(1)
+  .max(2 ** 31 - 1);
+
+/** ISO 8601. A date alone is its first moment, and a time without a zone is UTC. */
+export const momentField = parsedBy((text) => {
+  if (!z.union([z.iso.date(), z.iso.datetime({ offset: true, local: true })]).safeParse(text).success)
+    return undefined;
+  return new Date(/T[\d:.]+$/.test(text) ? `${text}Z` : text);
+}, 'is not a date like 2026-01-31 or 2026-01-31T08:00:00+01:00.');

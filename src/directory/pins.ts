@@ -1,51 +1,75 @@
-import { z } from 'zod';
-import type { RefusedSerial } from '../store/refused-serials.ts';
+import type { MobileIdClient } from '../mobileid/client.ts';
+import type { SerialNumber } from '../mobileid/serial-number.ts';
+import type { Transaction } from '../store/store.ts';
+import type { Pin, User } from '../store/users.ts';
+import { endAccess } from './access.ts';
 import { type Directory, DirectoryError, parseInput, recordChange } from './directory.ts';
-import { serialField } from './fields.ts';
-import { changeUser, endAccess, type UserDetails } from './users.ts';
+import { msisdnField, serialField } from './fields.ts';
+import type { UserDetails } from './user-lookup.ts';
+import { about, changeUser } from './users.ts';
 
-const choice = z.object({ serial: serialField.optional(), certificate: z.string().optional() });
-
-/** Accepts a refused serial as the same person: the pin moves, `sub` stays. */
-export function repinUser(
+/** Pins a serial that the admin knows from elsewhere. Replacing one ends the user's access. */
+export async function setPin(
   directory: Directory,
-  number: string,
-  named: z.input<typeof choice> = {},
+  who: string,
+  text: string,
+  by: 'admin' | 'profile_query' = 'admin',
 ): Promise<UserDetails> {
-  const wanted = parseInput(choice, named);
-  return changeUser(directory, number, async (transaction, user) => {
-    const { id, serial, certificate } = choose(await transaction.refusedSerials.of(user.id), wanted);
-    const pin = { serial, certificate, at: directory.clock(), by: 'repin' as const };
-    await transaction.users.swapPin(user.id, user.pin?.serial ?? null, pin);
-    await transaction.refusedSerials.delete(id);
-    await endAccess(transaction, user, pin.at);
-    await recordChange(directory, transaction, {
-      event: 'user.repinned',
-      userId: user.id,
-      msisdn: user.msisdn,
-      serial,
-      detail: `The pinned serial was ${user.pin?.serial ?? 'not set'}.`,
-    });
-    return { ...user, pin };
-  });
+  const serial = parseInput(serialField, text);
+  return changeUser(directory, who, async (transaction, user) =>
+    user.pin?.serial === serial
+      ? user
+      : movePin(directory, transaction, user, { serial, certificate: null, by }),
+  );
 }
 
-function choose(refused: RefusedSerial[], wanted: z.output<typeof choice>): RefusedSerial {
-  if (refused.length === 0) {
-    const advice = 'The person has to try to sign in with their new Mobile ID first.';
-    throw new DirectoryError('conflict', `No serial was refused for this user. ${advice}`);
+/** The only way that an existing pin changes. */
+export async function movePin(
+  directory: Directory,
+  transaction: Transaction,
+  user: User,
+  to: Omit<Pin, 'at'>,
+): Promise<User> {
+  const pin = { ...to, at: directory.clock() };
+  if (!(await transaction.users.swapPin(user.id, user.pin?.serial ?? null, pin))) {
+    throw new DirectoryError(
+      'conflict',
+      `The pinned serial of ${user.msisdn} has just changed. Look at it again.`,
+    );
   }
-  const [only, ...others] = refused.filter(
-    ({ serial, certificate }) =>
-      serial === (wanted.serial ?? serial) &&
-      certificate === (wanted.certificate?.toUpperCase() ?? certificate),
-  );
-  const all = refused
-    .map(({ serial, certificate }) => (certificate ? `${serial} (${certificate})` : serial))
-    .join(', ');
-  if (!only) throw new DirectoryError('conflict', `That was not refused for this user, only ${all}.`);
-  if (others.length > 0) {
-    throw new DirectoryError('conflict', `Several serials were refused: ${all}. Name the one to accept.`);
+  if (user.pin) {
+    await transaction.formerPins.keep(user.id, {
+      ...user.pin,
+      replacedAt: pin.at,
+      replacedBy: directory.actor.name,
+    });
   }
-  return only;
+  for (const refused of await transaction.refusedSerials.of(user.id)) {
+    const settled =
+      refused.serial === pin.serial && (pin.certificate ?? refused.certificate) === refused.certificate;
+    if (settled) await transaction.refusedSerials.delete(refused.id);
+  }
+  await endAccess(transaction, [user], pin.at);
+  await recordChange(directory, transaction, {
+    ...about(user),
+    event: user.pin ? 'user.repinned' : 'user.pinned',
+    reason: pin.by,
+    serial: pin.serial,
+    detail: user.pin && `The pinned serial was ${user.pin.serial}.`,
+  });
+  return { ...user, pin };
+}
+
+/** Asks Mobile ID for the serial of whoever has the number today. No phone rings. */
+export async function serialFromMobileId(mobileId: MobileIdClient, number: string): Promise<SerialNumber> {
+  const msisdn = parseInput(msisdnField, number);
+  const answer = await mobileId.queryProfile({ msisdn });
+  if (answer.kind === 'profile' && answer.serialNumber) return answer.serialNumber;
+  const cause =
+    answer.kind === 'profile'
+      ? 'it has no active certificate, or several that disagree'
+      : answer.kind === 'fault'
+        ? `fault ${answer.code} ${answer.name}`
+        : 'it could not be reached';
+  throw new DirectoryError('conflict', `Mobile ID gave no serial for ${msisdn}: ${cause}.`);
 }

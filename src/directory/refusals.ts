@@ -51,6 +51,8 @@ export const REFUSALS = {
   answer_mismatch: 'signature_invalid',
   signature_invalid: 'signature_invalid',
   access_ended: 'not_allowed',
+  not_in_group: 'not_allowed',
+  not_an_admin: 'not_allowed',
   no_pinned_serial: 'not_allowed',
   serial_changed: 'identity_changed',
   certificate_changed: 'identity_changed',

@@ -1,111 +1,168 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import type { Msisdn } from '../mobileid/msisdn.ts';
-import type { RefusedSerial } from '../store/refused-serials.ts';
-import type { Tables, Transaction } from '../store/store.ts';
+import type { Transaction } from '../store/store.ts';
 import type { User } from '../store/users.ts';
-import { failAttempt } from './attempt-records.ts';
-import { type Directory, DirectoryError, parseInput, recordChange } from './directory.ts';
-import { emailField, groupField, lineField, msisdnField, serialField } from './fields.ts';
+import { endAccess, lockUser } from './access.ts';
+import { change, type Directory, DirectoryError, parseInput, recordChange } from './directory.ts';
+import { emailField, groupField, lineField, msisdnField, serialField, usernameField } from './fields.ts';
+import { detailsOf, findUser, type UserDetails } from './user-lookup.ts';
 
-const PAGE_SIZE = 500;
+/** What is left out stays as it is. Null clears. */
+export const userChanges = z
+  .strictObject({
+    number: msisdnField,
+    name: lineField('The name', 200).nullable(),
+    username: usernameField.nullable(),
+    email: emailField.nullable(),
+    groups: z
+      .array(groupField)
+      .max(100)
+      .transform((names) => [...new Set(names)].toSorted()),
+    enabled: z.boolean(),
+    admin: z.boolean(),
+  })
+  .partial();
 
-const newUserInput = z.object({
-  number: msisdnField,
-  serial: serialField.optional(),
-  name: lineField('The name', 200).optional(),
-  email: emailField.optional(),
-  groups: z.array(groupField).default([]),
-  admin: z.boolean().default(false),
-});
-
-export interface ListedUser extends User {
-  groups: string[];
-}
-
-export interface UserDetails extends ListedUser {
-  refusedSerials: RefusedSerial[];
-}
+export const newUser = userChanges.extend({ number: msisdnField, serial: serialField.nullish() });
 
 export function blankUser(msisdn: Msisdn, createdAt: Date): User {
-  const unset = { name: null, email: null, pin: null, lastLoginAt: null };
+  const unset = { name: null, username: null, email: null, pin: null, lastLoginAt: null };
   return { id: randomUUID(), msisdn, enabled: true, admin: false, ...unset, createdAt };
 }
 
-/** Whatever decides on a user or changes one holds this lock, so a login and an admin's act never overlap. */
-export async function lockUser(transaction: Transaction, msisdn: Msisdn): Promise<User | undefined> {
-  await transaction.lock(`number ${msisdn}`);
-  return transaction.users.getByNumber(msisdn);
-}
-
-export function addUser(directory: Directory, input: z.input<typeof newUserInput>): Promise<UserDetails> {
-  const { number, serial, groups, name = null, email = null, admin } = parseInput(newUserInput, input);
+export async function addUser(
+  directory: Directory,
+  input: z.input<typeof newUser>,
+  serialFrom: 'admin' | 'profile_query' = 'admin',
+): Promise<UserDetails> {
+  const { number, serial = null, groups = [], ...details } = parseInput(newUser, input);
   const now = directory.clock();
-  const pin = serial ? { serial, certificate: null, at: now, by: 'admin' as const } : null;
-  const user = { ...blankUser(number, now), name, email, admin, pin };
-  return directory.store.transaction(async (transaction) => {
-    if (await lockUser(transaction, number)) {
-      throw new DirectoryError('conflict', `There already is a user with the number ${number}.`);
-    }
+  const pin = serial && { serial, certificate: null, at: now, by: serialFrom };
+  const user = { ...withDetails(blankUser(number, now), details), pin };
+  return change(directory, async (transaction) => {
+    await checkUnique(transaction, user);
     await transaction.users.create(user);
-    for (const group of new Set(groups)) await transaction.users.joinGroup(user.id, group);
-    const record = { event: 'user.added', userId: user.id, msisdn: number, serial: serial ?? null };
-    await recordChange(directory, transaction, record);
+    if (groups.length > 0) await transaction.groups.setOf(user.id, groups);
+    const detail = [user.admin && 'admin', groups.length > 0 && `groups: ${groups.join(', ')}`]
+      .filter(Boolean)
+      .join('; ');
+    await recordChange(directory, transaction, {
+      ...about(user),
+      event: 'user.added',
+      serial,
+      detail: detail || null,
+    });
     return detailsOf(transaction, user);
   });
 }
 
-export async function showUser({ store }: Directory, number: string): Promise<UserDetails> {
-  const msisdn = parseInput(msisdnField, number);
-  return detailsOf(store, (await store.users.getByNumber(msisdn)) ?? noSuchUser(msisdn));
+/** A new number keeps the `sub` and the pin. */
+export async function updateUser(
+  directory: Directory,
+  who: string,
+  input: z.input<typeof userChanges>,
+): Promise<UserDetails> {
+  const changes = parseInput(userChanges, input);
+  return changeUser(directory, who, (transaction, user) =>
+    applyChanges(directory, transaction, user, changes),
+  );
 }
 
-export async function* listUsers({ store }: Directory): AsyncGenerator<ListedUser> {
-  let page: User[] = [];
-  do {
-    page = await store.users.list({ after: page.at(-1)?.msisdn, limit: PAGE_SIZE });
-    const groups = await store.users.groupsOf(page.map((user) => user.id));
-    for (const user of page) yield { ...user, groups: groups.get(user.id) ?? [] };
-  } while (page.length === PAGE_SIZE);
+export function setUserEnabled(directory: Directory, who: string, enabled: boolean): Promise<UserDetails> {
+  return updateUser(directory, who, { enabled });
 }
 
-export function setUserEnabled(directory: Directory, number: string, enabled: boolean): Promise<UserDetails> {
-  return changeUser(directory, number, async (transaction, user) => {
-    if (user.enabled === enabled) return user;
-    await transaction.users.update(user.id, { enabled });
+export async function applyChanges(
+  directory: Directory,
+  transaction: Transaction,
+  before: User,
+  { number, groups, ...details }: z.output<typeof userChanges>,
+): Promise<User> {
+  const after = { ...withDetails(before, details), msisdn: number ?? before.msisdn };
+  await checkUnique(transaction, after);
+  await transaction.users.saveDetails(after);
+  const edits = (['msisdn', 'name', 'username', 'email', 'admin'] as const)
+    .filter((field) => after[field] !== before[field])
+    .map((field) => edit(field === 'msisdn' ? 'number' : field, before[field], after[field]));
+  const groupsBefore = groups && (await transaction.groups.of(before.id)).join(', ');
+  if (groups && groups.join(', ') !== groupsBefore) {
+    await transaction.groups.setOf(before.id, groups);
+    edits.push(edit('groups', groupsBefore, groups.join(', ')));
+  }
+  if (edits.length > 0) {
+    await recordChange(directory, transaction, {
+      ...about(after),
+      event: 'user.changed',
+      detail: edits.join('; '),
+    });
+  }
+  if (after.enabled !== before.enabled) {
     // Also on enabling, so that nothing saved in the instant of disabling comes back to life.
-    await endAccess(transaction, user, directory.clock());
-    const event = enabled ? 'user.enabled' : 'user.disabled';
-    await recordChange(directory, transaction, { event, userId: user.id, msisdn: user.msisdn });
-    return { ...user, enabled };
-  });
+    await endAccess(transaction, [before], directory.clock());
+    await recordChange(directory, transaction, {
+      ...about(after),
+      event: after.enabled ? 'user.enabled' : 'user.disabled',
+    });
+  }
+  return after;
 }
 
 export function changeUser(
   directory: Directory,
-  number: string,
-  change: (transaction: Transaction, user: User) => Promise<User>,
+  who: string,
+  work: (transaction: Transaction, user: User) => Promise<User>,
 ): Promise<UserDetails> {
-  const msisdn = parseInput(msisdnField, number);
-  return directory.store.transaction(async (transaction) => {
-    const user = (await lockUser(transaction, msisdn)) ?? noSuchUser(msisdn);
-    return detailsOf(transaction, await change(transaction, user));
+  return change(directory, async (transaction) => {
+    const changed = await withUser(directory, transaction, who, (user) => work(transaction, user));
+    return detailsOf(transaction, changed);
   });
 }
 
-/** Ends the user's sign-ins, tokens and open attempts. */
-export async function endAccess(transaction: Transaction, user: User, now: Date): Promise<void> {
-  await transaction.oidcRecords.deleteOfUser(user.id);
-  for (const attempt of await transaction.attempts.unfinishedForNumber(user.msisdn)) {
-    await failAttempt(transaction, attempt, { reason: 'access_ended' }, now);
+/** Locks the user against logins, and undoes `work` if it leaves nobody who could open the console. */
+export async function withUser<Result>(
+  directory: Directory,
+  transaction: Transaction,
+  who: string,
+  work: (user: User) => Promise<Result>,
+): Promise<Result> {
+  const found = await findUser(transaction, who);
+  // Read again under the lock: a first login may just have set the pin.
+  const user = (found.msisdn && (await lockUser(transaction, found.msisdn))) ?? found;
+  const result = await work(user);
+  const wasAdmin = user.admin && user.enabled && user.msisdn !== null;
+  if (wasAdmin && directory.keepsLastAdmin && (await transaction.users.countAdmins()) === 0) {
+    throw new DirectoryError('conflict', 'This is the last admin. Make someone else an admin first.');
+  }
+  return result;
+}
+
+export function about(user: User): { userId: string; msisdn: Msisdn | null } {
+  return { userId: user.id, msisdn: user.msisdn };
+}
+
+function withDetails(user: User, details: Partial<User>): User {
+  const {
+    name = user.name,
+    username = user.username,
+    email = user.email,
+    enabled = user.enabled,
+    admin = user.admin,
+  } = details;
+  return { ...user, name, username, email, enabled, admin };
+}
+
+async function checkUnique(transaction: Transaction, { id, msisdn, username }: User): Promise<void> {
+  const holder = msisdn && (await lockUser(transaction, msisdn));
+  if (holder && holder.id !== id)
+    throw new DirectoryError('conflict', `There already is a user with the number ${msisdn}.`);
+  const namesake = username && (await transaction.users.getByUsername(username));
+  if (namesake && namesake.id !== id) {
+    throw new DirectoryError('conflict', `There already is a user with the username ${username}.`);
   }
 }
 
-async function detailsOf(tables: Tables, user: User): Promise<UserDetails> {
-  const groups = (await tables.users.groupsOf([user.id])).get(user.id) ?? [];
-  return { ...user, groups, refusedSerials: await tables.refusedSerials.of(user.id) };
-}
-
-function noSuchUser(msisdn: Msisdn): never {
-  throw new DirectoryError('not_found', `There is no user with the number ${msisdn}.`);
+/** One line of an audit record's detail. */
+export function edit(field: string, before: unknown, after: unknown): string {
+  return `${field}: ${JSON.stringify(before ?? null)} → ${JSON.stringify(after ?? null)}`;
 }

@@ -1,3 +1,4 @@
+import { mayEnter } from '../directory/groups.ts';
 import type { Refusal } from '../directory/refusals.ts';
 import type { SerialNumber } from '../mobileid/serial-number.ts';
 import type { Findings } from '../store/attempt-details.ts';
@@ -14,6 +15,8 @@ export interface Applicant {
   certificate: string | null;
   findings: Findings;
   user: User | undefined;
+  /** Read only if the client asks for some. */
+  groups: string[];
   rules: LoginRules;
 }
 
@@ -25,6 +28,12 @@ const CHECKS: ((applicant: Applicant) => Refusal | undefined)[] = [
   },
   function accountIsEnabled({ user }) {
     return user && !user.enabled ? { reason: 'access_ended' } : undefined;
+  },
+  function accountIsInAnAllowedGroup({ attempt, groups }) {
+    return mayEnter(attempt.demands.groups ?? [], groups) ? undefined : { reason: 'not_in_group' };
+  },
+  function accountIsAnAdminWhereRequired({ attempt, user }) {
+    return attempt.demands.admin && !user?.admin ? { reason: 'not_an_admin' } : undefined;
   },
   function pinExistsWhereRequired({ user, rules }) {
     return rules.enrollment === 'pinned' && !user?.pin ? { reason: 'no_pinned_serial' } : undefined;

@@ -1,11 +1,13 @@
+import { lockUser } from '../directory/access.ts';
 import { failAttempt } from '../directory/attempt-records.ts';
 import type { Reason, Refusal } from '../directory/refusals.ts';
-import { blankUser, lockUser } from '../directory/users.ts';
+import { blankUser } from '../directory/users.ts';
 import type { Signed } from '../mobileid/outcome.ts';
 import { SignatureError, type VerifiedSignature, verifySignature } from '../mobileid/verify.ts';
 import type { Findings } from '../store/attempt-details.ts';
 import type { Attempt } from '../store/attempts.ts';
 import type { Transaction } from '../store/store.ts';
+import type { User } from '../store/users.ts';
 import { type Applicant, firstRefusal } from './admission-checks.ts';
 import { forcedMethod } from './demands.ts';
 import { refuse } from './finish.ts';
@@ -33,12 +35,17 @@ export async function admit(login: Login, attempt: Attempt, signed: Signed): Pro
     certificate: rules.pinning === 'certificate' ? verified.certificate.fingerprint256 : null,
     findings: findingsOf(attempt, signed),
   };
+  const authorities = await store.evidence.learnAuthorities(verified.chain.slice(1).map(({ raw }) => raw));
   await store.transaction(async (transaction) => {
-    const applicant = { ...signer, attempt, rules, user: await lockUser(transaction, attempt.msisdn) };
+    const user = await lockUser(transaction, attempt.msisdn);
+    const groups = user && attempt.demands.groups?.length ? await transaction.groups.of(user.id) : [];
+    const applicant = { ...signer, attempt, rules, user, groups };
     const refusal = firstRefusal(applicant);
-    return refusal
-      ? turnAway(transaction, applicant, refusal, now)
-      : approve(transaction, applicant, signed, now);
+    if (refusal) return turnAway(transaction, applicant, refusal, now);
+    const account = user ?? blankUser(attempt.msisdn, now);
+    const evidence = { userId: account.id, verifiedAt: now, text: attempt.text, signature: signed.signature };
+    const evidenceId = await transaction.evidence.keep(evidence, authorities);
+    return approve(transaction, applicant, account, { evidenceId, transactionId: signed.transactionId }, now);
   });
 }
 
@@ -69,18 +76,18 @@ async function turnAway(
 async function approve(
   transaction: Transaction,
   applicant: Applicant,
-  signed: Signed,
+  account: User,
+  proof: Pick<Attempt, 'evidenceId' | 'transactionId'>,
   now: Date,
 ): Promise<void> {
   const { attempt, serial, certificate, findings, user } = applicant;
-  const account = user ?? blankUser(attempt.msisdn, now);
   const approved = await transaction.attempts.move(attempt.id, ['waiting'], {
     state: 'approved',
     userId: account.id,
     serial,
     knownSerial: account.pin !== null,
     findings,
-    transactionId: signed.transactionId,
+    ...proof,
     approvedAt: now,
     dueAt: later(now, REDEEM_WITHIN_MS),
   });

@@ -1,6 +1,6 @@
+import { lockUser } from '../directory/access.ts';
 import { failAttempt, useAttempt } from '../directory/attempt-records.ts';
 import { type Refusal, REFUSALS } from '../directory/refusals.ts';
-import { lockUser } from '../directory/users.ts';
 import type { Method } from '../mobileid/profiles.ts';
 import type { Attempt, AttemptChanges } from '../store/attempts.ts';
 import type { Login } from './login.ts';

@@ -17,3 +17,11 @@ export interface Interaction {
 
 /** Finds the interaction that the browser's cookie names. */
 export type FindInteraction = (context: Context) => Promise<Interaction | undefined>;
+
+/** The console's side of the code flow. It shares our process, so it redeems its code without a request. */
+export interface ConsoleSignIn {
+  /** Always asks the phone. The browser comes back to /admin/callback with `state`, and `code` or `error`. */
+  authorizationUrl(state: string, verifier: string): string;
+  /** Gives the `sub` of who signed in, once, and only for the verifier that the URL was made with. */
+  redeem(code: string, verifier: string): Promise<string | undefined>;
+}

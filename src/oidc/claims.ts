@@ -1,6 +1,8 @@
 import type { FindAccount } from 'oidc-provider';
+import { mayEnter } from '../directory/groups.ts';
 import type { Authentication } from '../login/finish.ts';
 import type { Store } from '../store/store.ts';
+import { entryOf } from './clients.ts';
 
 export const CLAIMS_BY_SCOPE = {
   openid: ['sub', 'acr', 'amr', 'auth_time'],
@@ -19,11 +21,13 @@ export function amrOf({ method, locationEnforced }: Authentication): string[] {
   return ['hwk', 'mfa', ...(method ? [`mid_${method}`] : []), ...(locationEnforced ? ['mid_geo'] : [])];
 }
 
-/** A disabled user is not found, which closes every door: sign-in, code and userinfo. */
+/** Someone who is disabled, or may not enter this client, is not found. That closes every door. */
 export function accountFinder(store: Store): FindAccount {
-  return async (_context, id) => {
+  return async ({ oidc }, id) => {
     const user = await store.users.get(id);
-    if (!user?.enabled) return undefined;
+    if (!user?.enabled || !user.msisdn || !oidc.client) return undefined;
+    const allowed = entryOf(oidc.client).groups;
+    if (allowed.length > 0 && !mayEnter(allowed, await store.groups.of(id))) return undefined;
     return {
       accountId: user.id,
       claims: () => ({ sub: user.id, phone_number: user.msisdn, phone_number_verified: true }),

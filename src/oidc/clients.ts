@@ -1,13 +1,15 @@
 import type { Adapter, AdapterPayload, Client as OidcClient, Provider } from 'oidc-provider';
 import { z } from 'zod';
 import { isAppUri } from '../directory/client-options.ts';
-import { type Client, findClientRow, secretMatches, toClient } from '../directory/clients.ts';
+import { secretMatches } from '../directory/client-secrets.ts';
+import { type Client, CONSOLE_CLIENT_ID, findClientRow, toClient } from '../directory/clients.ts';
 import type { ClientRow } from '../store/clients.ts';
 import type { Store } from '../store/store.ts';
 
 const clientRow = z.object({
   id: z.string(),
   secretHash: z.string().nullable(),
+  previousSecretHash: z.string().nullable(),
   options: z.string(),
   createdAt: z.coerce.date(),
 });
@@ -23,12 +25,26 @@ export function entryOf(client: OidcClient): Client {
   return entry;
 }
 
+export type FindClientRow = (id: string) => Promise<ClientRow | undefined>;
+
+/** The console is a client like any other, but nobody can change or remove it. */
+export function clientFinder(store: Store, issuer: string): FindClientRow {
+  const options = { name: 'Administration', redirectUris: [consoleCallback(issuer)], public: true };
+  const secretless = { secretHash: null, previousSecretHash: null, createdAt: new Date(0) };
+  const consoleRow = { ...secretless, id: CONSOLE_CLIENT_ID, options: JSON.stringify(options) };
+  return (id) => (id === CONSOLE_CLIENT_ID ? Promise.resolve(consoleRow) : findClientRow(store, id));
+}
+
+export function consoleCallback(issuer: string): string {
+  return `${issuer}/admin/callback`;
+}
+
 /** Clients are read at every request, so a change on the command line counts at once. Only admins change them. */
-export function clientAdapter(store: Store): Adapter {
+export function clientAdapter(findRow: FindClientRow): Adapter {
   const unsupported = (): Promise<never> => Promise.reject(new Error('Clients are managed in the directory'));
   return {
     async find(id) {
-      const row = await findClientRow(store, id);
+      const row = await findRow(id);
       return row && metadataOf(row);
     },
     upsert: unsupported,

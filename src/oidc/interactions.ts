@@ -1,9 +1,8 @@
 import { errors, type InteractionResults, type Provider } from 'oidc-provider';
 import { z } from 'zod';
-import { findClient } from '../directory/clients.ts';
 import type { FindInteraction } from '../login/interactions.ts';
-import type { Store } from '../store/store.ts';
 import { acrOf, amrOf } from './claims.ts';
+import { entryOf } from './clients.ts';
 
 const parameters = z.object({
   client_id: z.string(),
@@ -11,7 +10,7 @@ const parameters = z.object({
   ui_locales: z.string().optional(),
 });
 
-export function interactionFinder(provider: Provider, store: Store): FindInteraction {
+export function interactionFinder(provider: Provider): FindInteraction {
   return async (context) => {
     const interaction = await provider
       .interactionDetails(context.req, context.res)
@@ -21,7 +20,7 @@ export function interactionFinder(provider: Provider, store: Store): FindInterac
       });
     if (!interaction) return undefined;
     const asked = parameters.parse(interaction.params);
-    const client = await findClient(store, asked.client_id);
+    const client = await provider.Client.find(asked.client_id);
     if (!client) return undefined;
 
     const finish = async (result: InteractionResults): Promise<string> => {
@@ -31,7 +30,7 @@ export function interactionFinder(provider: Provider, store: Store): FindInterac
     };
     return {
       uid: interaction.uid,
-      client,
+      client: entryOf(client),
       uiLocales: asked.ui_locales,
       redirectUri: asked.redirect_uri,
       resumeUrl: interaction.result ? interaction.returnTo : undefined,

@@ -30,10 +30,15 @@ export function loginPolicy({ sessionSeconds, rules, clock }: PolicyOptions): in
   );
   askAgainIf('demands_not_met', ({ client, session, result }) => {
     if (!client || result?.login) return false;
-    const { profile, location } = demandsOf(entryOf(client), rules);
+    const { profile, location, admin } = demandsOf(entryOf(client), rules);
     const method = forcedMethod(profile);
     // An earlier sign-in says nothing about where the person is now.
-    return location !== undefined || (method !== undefined && !session?.amr?.includes(`mid_${method}`));
+    // The console is not opened by a sign-in that was meant for something else.
+    return (
+      admin === true ||
+      location !== undefined ||
+      (method !== undefined && !session?.amr?.includes(`mid_${method}`))
+    );
   });
   // An admin added every client, so nobody is asked for consent. `prompt=consent` stays a valid thing to send.
   policy.get('consent')?.checks.clear();

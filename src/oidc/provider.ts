@@ -7,7 +7,7 @@ import { LANGUAGES } from '../mobileid/language.ts';
 import { OidcAdapter } from '../store/oidc-adapter.ts';
 import type { Store } from '../store/store.ts';
 import { accountFinder, ACR_VALUES, CLAIMS_BY_SCOPE } from './claims.ts';
-import { clientAdapter, compareSecretsByHash, entryOf, EXTRA_METADATA } from './clients.ts';
+import { clientAdapter, clientFinder, compareSecretsByHash, entryOf, EXTRA_METADATA } from './clients.ts';
 import { grantRequestedScopes, loginPolicy } from './policy.ts';
 import { loadSigningKeys } from './signing-keys.ts';
 
@@ -27,9 +27,10 @@ export interface ProviderOptions {
 
 export async function createProvider(options: ProviderOptions): Promise<Provider> {
   const { issuer, store, pages, clock, log } = options;
+  const findClientRow = clientFinder(store, issuer);
   const provider = new Provider(issuer, {
     adapter: (model) =>
-      model === 'Client' ? clientAdapter(store) : new OidcAdapter(model, store.oidcRecords, clock),
+      model === 'Client' ? clientAdapter(findClientRow) : new OidcAdapter(model, store.oidcRecords, clock),
     jwks: await loadSigningKeys(store, clock),
     cookies: cookies(options),
     ttl: lifetimes(options),

@@ -1,16 +1,21 @@
 import { setMaxListeners } from 'node:events';
 import type { RequestListener } from 'node:http';
 import { type Logger, pino } from 'pino';
+import type { Administration } from '../admin/administration.ts';
+import { apiRoutes } from '../admin/api/routes.ts';
+import { consoleRoutes } from '../admin/console/routes.ts';
 import { Driver } from '../login/driver.ts';
 import { Heartbeat } from '../login/heartbeat.ts';
 import type { Login, LoginRules } from '../login/login.ts';
 import { Pages, type Site } from '../login/pages.ts';
 import { loginRoutes } from '../login/routes.ts';
 import { type Clock, systemClock } from '../mobileid/clock.ts';
+import { consoleSignIn } from '../oidc/console-sign-in.ts';
 import { interactionFinder } from '../oidc/interactions.ts';
 import { createProvider } from '../oidc/provider.ts';
 import { openStore, type Store } from '../store/store.ts';
 import { createApp } from './app.ts';
+import { certificatesInUse } from './certificates.ts';
 import { basePathOf, edge } from './edge.ts';
 import { healthRoutes } from './health.ts';
 import { metricsRoutes } from './metrics.ts';
@@ -61,8 +66,20 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
   const login: Login = { store, mobileId, rules, clock, log, stopping: stopping.signal };
   const driver = new Driver(login);
   const heartbeat = new Heartbeat(login);
+  const administration: Administration = {
+    issuer,
+    store,
+    clock,
+    log,
+    mobileId,
+    enrollment: rules.enrollment,
+    health: () => heartbeat.health,
+    certificates: () => certificatesInUse(settings),
+  };
   const routers = [
-    loginRoutes({ login, driver, pages, heartbeat, findInteraction: interactionFinder(provider, store) }),
+    loginRoutes({ login, driver, pages, heartbeat, findInteraction: interactionFinder(provider) }),
+    consoleRoutes({ ...administration, pages, signIn: consoleSignIn(provider) }),
+    apiRoutes(administration),
     healthRoutes(store, heartbeat),
     ...(settings.METRICS_TOKEN ? [await metricsRoutes(settings.METRICS_TOKEN, store, heartbeat)] : []),
   ];
@@ -71,7 +88,7 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
   const driverPause = Math.min(settings.MID_POLL_MS, MAX_DRIVER_PAUSE_MS);
   const background = [
     repeat('Advancing attempts', driverPause, log, () => driver.nudgeAllDue()),
-    repeat('Sweeping', SWEEP_PAUSE_MS, log, () => sweep(store, clock())),
+    repeat('Sweeping', SWEEP_PAUSE_MS, log, () => sweep(store, clock(), settings.AUDIT_RETENTION_DAYS)),
     ...(settings.MID_HEARTBEAT
       ? [repeat('The heartbeat', settings.MID_POLL_MS, log, () => heartbeat.tick())]
       : []),

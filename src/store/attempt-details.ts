@@ -3,6 +3,9 @@ import { z } from 'zod';
 /** What a login must achieve. Fixed when the attempt starts. */
 export const demands = z.object({
   profile: z.enum(['default', 'any', 'sim', 'app', 'geofencing']),
+  /** The person must be in one of these. None means anyone. */
+  groups: z.array(z.string()).optional(),
+  admin: z.boolean().optional(),
   /** No countries means any. */
   location: z.object({ countries: z.array(z.string()), minConfidence: z.number() }).optional(),
   /** Whether the person accepted Mobile ID's terms, and so may be activated. */

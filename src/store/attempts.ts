@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { type Language, LANGUAGES } from '../mobileid/language.ts';
 import { type Msisdn, storedMsisdn } from '../mobileid/msisdn.ts';
 import { type Demands, demands, type Findings, findings } from './attempt-details.ts';
+import { aboutPerson, type Person } from './audit-log.ts';
 import type { Database } from './database.ts';
 import type { Attempt as Row } from './generated/sqlite/client.ts';
 import type { Vault } from './vault.ts';
@@ -69,8 +70,14 @@ export class Attempts {
     return this.#rows.count({ where: { network, counted: true, createdAt: { gt: since } } });
   }
 
-  async unfinishedForNumber(msisdn: Msisdn): Promise<Attempt[]> {
-    return (await this.#rows.findMany({ where: { msisdn, dueAt: { not: null } } })).map(toAttempt);
+  async unfinishedFor(numbers: Msisdn[]): Promise<Attempt[]> {
+    return (await this.#rows.findMany({ where: { msisdn: { in: numbers }, dueAt: { not: null } } })).map(
+      toAttempt,
+    );
+  }
+
+  async deleteOfPerson(person: Person): Promise<void> {
+    await this.#rows.deleteMany({ where: aboutPerson(person) });
   }
 
   async due(now: Date, limit: number): Promise<Attempt[]> {

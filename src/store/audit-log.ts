@@ -5,6 +5,21 @@ export type { AuditRecord };
 
 export type NewAuditRecord = Pick<AuditRecord, 'at' | 'event' | 'outcome'> & Partial<Omit<AuditRecord, 'id'>>;
 
+export interface Person {
+  id: string;
+  msisdn: string | null;
+}
+
+export interface AuditFilter extends Partial<
+  Record<'event' | 'outcome' | 'userId' | 'msisdn' | 'clientId', string>
+> {
+  person?: Person;
+  from?: Date;
+  to?: Date;
+  /** An id. */
+  before?: number;
+}
+
 export type AuditListener = (record: NewAuditRecord) => void;
 
 export class AuditLog {
@@ -22,11 +37,54 @@ export class AuditLog {
     this.#appended(record);
   }
 
-  /** Newest first. */
-  list(
-    filter: Partial<Pick<AuditRecord, 'event' | 'userId' | 'msisdn'>>,
-    limit: number,
-  ): Promise<AuditRecord[]> {
-    return this.#rows.findMany({ where: filter, orderBy: { id: 'desc' }, take: limit });
+  get(id: number): Promise<AuditRecord | null> {
+    return this.#rows.findUnique({ where: { id } });
   }
+
+  /** Newest first. */
+  list({ from, to, before, person, ...exact }: AuditFilter, limit: number): Promise<AuditRecord[]> {
+    const where = {
+      ...exact,
+      ...(person && aboutPerson(person)),
+      at: { gte: from, lt: to },
+      id: { lt: before },
+    };
+    return this.#rows.findMany({ where, orderBy: { id: 'desc' }, take: limit });
+  }
+
+  async loginsByOutcome(from: Date, to: Date): Promise<Record<string, number>> {
+    const where = { at: { gte: from, lt: to }, event: 'login' };
+    const groups = await this.#rows.groupBy({ by: ['outcome'], where, _count: true });
+    return Object.fromEntries(groups.map(({ outcome, _count: count }) => [outcome, count]));
+  }
+
+  /** Keeps that something happened, and drops to whom. */
+  async anonymise(person: Person): Promise<void> {
+    const data = {
+      userId: null,
+      msisdn: null,
+      serial: null,
+      detail: null,
+      reference: null,
+      evidenceId: null,
+    };
+    // An admin's address is not the person's.
+    await this.#rows.updateMany({ where: { ...aboutPerson(person), actor: null }, data: { address: null } });
+    await this.#rows.updateMany({ where: aboutPerson(person), data });
+  }
+
+  /** Deletes one batch, and says how many that was. */
+  async deleteOlder(time: Date, limit: number): Promise<number> {
+    const batch = await this.#rows.findMany({
+      where: { at: { lt: time } },
+      select: { id: true },
+      take: limit,
+    });
+    return (await this.#rows.deleteMany({ where: { id: { in: batch.map((row) => row.id) } } })).count;
+  }
+}
+
+/** Rows of their account, and those that their number left while it had no account. */
+export function aboutPerson({ id, msisdn }: Person): { OR: { userId: string | null; msisdn?: string }[] } {
+  return { OR: [{ userId: id }, ...(msisdn ? [{ userId: null, msisdn }] : [])] };
 }

@@ -19,6 +19,14 @@ export class Clients {
     return this.#rows.findUnique({ where: { id } });
   }
 
+  async update(id: string, changes: Partial<Omit<ClientRow, 'id'>>): Promise<void> {
+    await this.#rows.updateMany({ where: { id }, data: changes });
+  }
+
+  async delete(id: string): Promise<void> {
+    await this.#rows.deleteMany({ where: { id } });
+  }
+
   list(): Promise<ClientRow[]> {
     return this.#rows.findMany({ orderBy: { id: 'asc' } });
   }

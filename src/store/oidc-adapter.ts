@@ -25,6 +25,7 @@ export class OidcAdapter implements Adapter {
       alias: this.#model === 'Session' ? payload.uid : payload.userCode,
       grantId: payload.grantId,
       userId: payload.accountId,
+      clientId: payload.clientId,
       expiresAt: new Date(this.#clock().getTime() + expiresIn * 1000),
     };
     if (this.#model !== 'ReplayDetection') return this.#records.save(record);

@@ -13,6 +13,7 @@ export interface NewOidcRecord {
   alias?: string;
   grantId?: string;
   userId?: string;
+  clientId?: string;
   expiresAt: Date;
 }
 
@@ -72,8 +73,12 @@ export class OidcRecords {
     await this.#rows.deleteMany({ where: { model, grantId } });
   }
 
-  async deleteOfUser(userId: string): Promise<void> {
-    await this.#rows.deleteMany({ where: { userId } });
+  async deleteOfUsers(userIds: string[]): Promise<void> {
+    await this.#rows.deleteMany({ where: { userId: { in: userIds } } });
+  }
+
+  async deleteOfClient(clientId: string): Promise<void> {
+    await this.#rows.deleteMany({ where: { clientId } });
   }
 
   /** Deletes one batch, and says how many that was. */
@@ -94,6 +99,7 @@ export class OidcRecords {
       alias: alias === undefined ? null : this.#vault.digest(model, alias),
       grantId: record.grantId ?? null,
       userId: record.userId ?? null,
+      clientId: record.clientId ?? null,
       expiresAt,
     };
   }

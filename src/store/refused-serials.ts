@@ -35,6 +35,29 @@ export class RefusedSerials {
     );
   }
 
+  async get(id: number): Promise<RefusedSerial | undefined> {
+    const row = await this.#rows.findUnique({ where: { id } });
+    return row ? toRefusedSerial(row) : undefined;
+  }
+
+  /** Longest waiting first. */
+  async list(after: number, limit: number): Promise<RefusedSerial[]> {
+    const rows = await this.#rows.findMany({
+      where: { id: { gt: after } },
+      orderBy: { id: 'asc' },
+      take: limit,
+    });
+    return rows.map(toRefusedSerial);
+  }
+
+  count(): Promise<number> {
+    return this.#rows.count();
+  }
+
+  async deleteOfUser(userId: string): Promise<void> {
+    await this.#rows.deleteMany({ where: { userId } });
+  }
+
   async delete(id: number): Promise<void> {
     await this.#rows.deleteMany({ where: { id } });
   }

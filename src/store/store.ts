@@ -1,8 +1,12 @@
 import { errorCodeOf, messageOf } from '../mobileid/system-error.ts';
+import { ApiTokens } from './api-tokens.ts';
 import { Attempts } from './attempts.ts';
 import { type AuditListener, AuditLog, type NewAuditRecord } from './audit-log.ts';
 import { Clients } from './clients.ts';
 import { connect, type Connection, type Database, type Dialect, lock } from './database.ts';
+import { EvidenceLocker } from './evidence.ts';
+import { FormerPins } from './former-pins.ts';
+import { Groups } from './groups.ts';
 import { Jobs } from './jobs.ts';
 import { migrate } from './migrations.ts';
 import { OidcRecords } from './oidc-records.ts';
@@ -19,6 +23,10 @@ export class Tables {
   readonly attempts: Attempts;
   readonly audit: AuditLog;
   readonly clients: Clients;
+  readonly apiTokens: ApiTokens;
+  readonly evidence: EvidenceLocker;
+  readonly groups: Groups;
+  readonly formerPins: FormerPins;
   readonly jobs: Jobs;
   readonly oidcRecords: OidcRecords;
   readonly refusedSerials: RefusedSerials;
@@ -29,6 +37,10 @@ export class Tables {
     this.attempts = new Attempts(database, vault);
     this.audit = new AuditLog(database, audited);
     this.clients = new Clients(database);
+    this.apiTokens = new ApiTokens(database);
+    this.evidence = new EvidenceLocker(database);
+    this.groups = new Groups(database);
+    this.formerPins = new FormerPins(database);
     this.jobs = new Jobs(database);
     this.oidcRecords = new OidcRecords(database, vault);
     this.refusedSerials = new RefusedSerials(database);

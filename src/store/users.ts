@@ -3,8 +3,9 @@ import { type Msisdn, storedMsisdn } from '../mobileid/msisdn.ts';
 import { type SerialNumber, storedSerialNumber } from '../mobileid/serial-number.ts';
 import { type Database, inserted } from './database.ts';
 import type { User as UserRow } from './generated/sqlite/client.ts';
+import { searchTextOf, type UserFilter, whereOf } from './user-search.ts';
 
-const pinSource = z.enum(['first_login', 'admin', 'repin']);
+export const pinSource = z.enum(['first_login', 'admin', 'import', 'profile_query', 'repin']);
 
 export interface Pin {
   serial: SerialNumber;
@@ -17,8 +18,10 @@ export interface Pin {
 export interface User {
   /** The `sub` claim: random, and never given to anyone else. */
   id: string;
-  msisdn: Msisdn;
+  /** Null once the number was freed for someone else. */
+  msisdn: Msisdn | null;
   name: string | null;
+  username: string | null;
   email: string | null;
   enabled: boolean;
   admin: boolean;
@@ -34,9 +37,9 @@ export class Users {
     this.#database = database;
   }
 
-  /** False if the number is taken. */
-  create({ pin, ...user }: User): Promise<boolean> {
-    return inserted(this.#database.user.createMany({ data: { ...user, ...(pin && pinColumns(pin)) } }));
+  /** False if the number or the username is taken. */
+  create(user: User): Promise<boolean> {
+    return inserted(this.#database.user.createMany({ data: toUserRow(user) }));
   }
 
   async get(id: string): Promise<User | undefined> {
@@ -49,15 +52,43 @@ export class Users {
     return row ? toUser(row) : undefined;
   }
 
-  /** In the order of their numbers. */
-  async list(page: { after?: Msisdn; limit: number }): Promise<User[]> {
-    const where = { msisdn: { gt: page.after ?? '' } };
-    const rows = await this.#database.user.findMany({ where, orderBy: { msisdn: 'asc' }, take: page.limit });
-    return rows.map(toUser);
+  async getByUsername(username: string): Promise<User | undefined> {
+    const row = await this.#database.user.findUnique({ where: { username } });
+    return row ? toUser(row) : undefined;
+  }
+
+  async getMany(ids: string[]): Promise<Map<string, User>> {
+    const rows = await this.#database.user.findMany({ where: { id: { in: ids } } });
+    return new Map(rows.map((row) => [row.id, toUser(row)]));
+  }
+
+  /** In the order of their names. */
+  async list(filter: UserFilter, limit: number): Promise<User[]> {
+    const orderBy = [{ search: 'asc' as const }, { id: 'asc' as const }];
+    return (await this.#database.user.findMany({ where: whereOf(filter), orderBy, take: limit })).map(toUser);
+  }
+
+  /** Admins who could sign in. */
+  countAdmins(): Promise<number> {
+    return this.#database.user.count({ where: { admin: true, enabled: true, msisdn: { not: null } } });
+  }
+
+  /** Writes everything but the pin and the last login. */
+  async saveDetails(user: User): Promise<void> {
+    const { id, msisdn, name, username, email, enabled, admin, search } = toUserRow(user);
+    await this.#database.user.updateMany({
+      where: { id },
+      data: { msisdn, name, username, email, enabled, admin, search },
+    });
   }
 
   async update(id: string, changes: Partial<Pick<User, 'enabled' | 'lastLoginAt'>>): Promise<void> {
     await this.#database.user.updateMany({ where: { id }, data: changes });
+  }
+
+  /** Memberships, former pins and refused serials go along. */
+  async delete(id: string): Promise<void> {
+    await this.#database.user.deleteMany({ where: { id } });
   }
 
   /** Sets the pin only if it still is `expected`, and says whether it did. */
@@ -68,27 +99,18 @@ export class Users {
     });
     return count === 1;
   }
-
-  async groupsOf(ids: string[]): Promise<Map<string, string[]>> {
-    const groups = new Map<string, string[]>(ids.map((id) => [id, []]));
-    const rows = await this.#database.membership.findMany({ where: { userId: { in: ids } } });
-    for (const row of rows) groups.get(row.userId)?.push(row.groupName);
-    for (const names of groups.values()) names.sort();
-    return groups;
-  }
-
-  /** Makes the group if it is new. */
-  async joinGroup(userId: string, name: string): Promise<void> {
-    await this.#database.$executeRaw`INSERT INTO groups (name) VALUES (${name}) ON CONFLICT DO NOTHING`;
-    await this.#database.membership.createMany({ data: { userId, groupName: name } });
-  }
 }
 
-function pinColumns(pin: Pin): Pick<UserRow, 'serial' | 'certificate' | 'pinnedAt' | 'pinnedBy'> {
-  return { serial: pin.serial, certificate: pin.certificate, pinnedAt: pin.at, pinnedBy: pin.by };
+export function toUserRow({ pin, ...user }: User): UserRow {
+  return { ...user, ...pinColumns(pin), search: searchTextOf(user) };
 }
 
-function toUser({ serial, certificate, pinnedAt, pinnedBy, ...row }: UserRow): User {
+function pinColumns(pin: Pin | null): Pick<UserRow, 'serial' | 'certificate' | 'pinnedAt' | 'pinnedBy'> {
+  const { serial = null, certificate = null, at = null, by = null } = pin ?? {};
+  return { serial, certificate, pinnedAt: at, pinnedBy: by };
+}
+
+export function toUser({ serial, certificate, pinnedAt, pinnedBy, search: _search, ...row }: UserRow): User {
   const pin =
     serial === null
       ? null
@@ -98,5 +120,5 @@ function toUser({ serial, certificate, pinnedAt, pinnedBy, ...row }: UserRow): U
           at: pinnedAt ?? row.createdAt,
           by: pinSource.parse(pinnedBy),
         };
-  return { ...row, msisdn: storedMsisdn(row.msisdn), pin };
+  return { ...row, msisdn: row.msisdn === null ? null : storedMsisdn(row.msisdn), pin };
 }

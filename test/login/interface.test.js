@@ -1,5 +1,5 @@
-import { repinUser } from '../../src/directory/pins.ts';
-import { showUser } from '../../src/directory/users.ts';
+import { repinUser } from '../../src/directory/changed-serials.ts';
+import { showUser } from '../../src/directory/user-lookup.ts';
 import { en } from '../../src/login/messages/en.ts';
 import { newNumber, useStack } from '../support/stack.js';
 import { waitFor } from '../support/wait-for.js';

@@ -1,5 +1,6 @@
-import { repinUser } from '../../src/directory/pins.ts';
-import { setUserEnabled, showUser } from '../../src/directory/users.ts';
+import { repinUser } from '../../src/directory/changed-serials.ts';
+import { showUser } from '../../src/directory/user-lookup.ts';
+import { setUserEnabled } from '../../src/directory/users.ts';
 import { describeEachDatabase } from '../support/databases.js';
 import { useStack } from '../support/stack.js';
 import { below } from '../support/visitor.js';

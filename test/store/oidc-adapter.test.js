@@ -108,7 +108,7 @@ describeEachDatabase("oidc-provider's adapter", (newDatabase) => {
     await adapter('Swept').upsert('long', {}, 86_400);
     stack.clock.advance(2 * 3600_000);
     expect(await adapter('Swept').find('short')).toBeUndefined();
-    await sweep(stack.store, stack.clock());
+    await sweep(stack.store, stack.clock(), 0);
     expect(await count("oidc_records WHERE model = 'Swept'")).toBe(1);
     expect(await count("attempts WHERE state = 'used'")).toBe(0);
     expect(await adapter('Swept').find('long')).toEqual({});

@@ -13,8 +13,10 @@ CREATE TABLE signing_keys (
 
 CREATE TABLE users (
   id TEXT NOT NULL PRIMARY KEY,
-  msisdn TEXT NOT NULL UNIQUE,
+  msisdn TEXT UNIQUE,
   name TEXT,
+  username TEXT UNIQUE,
+  search TEXT NOT NULL,
   email TEXT,
   enabled BOOLEAN NOT NULL,
   admin BOOLEAN NOT NULL,
@@ -25,6 +27,22 @@ CREATE TABLE users (
   last_login_at DATETIME,
   created_at DATETIME NOT NULL
 );
+CREATE INDEX users_by_name ON users (search, id);
+CREATE INDEX users_by_serial ON users (serial) WHERE serial IS NOT NULL;
+CREATE INDEX users_by_role ON users (admin, search, id);
+CREATE INDEX users_by_state ON users (enabled, search, id);
+
+CREATE TABLE former_pins (
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
+  user_id TEXT NOT NULL REFERENCES users (id) ON DELETE CASCADE,
+  serial TEXT NOT NULL,
+  certificate TEXT,
+  pinned_at DATETIME NOT NULL,
+  pinned_by TEXT NOT NULL,
+  replaced_at DATETIME NOT NULL,
+  replaced_by TEXT NOT NULL
+);
+CREATE INDEX former_pins_by_user ON former_pins (user_id);
 
 CREATE TABLE groups (
   name TEXT NOT NULL PRIMARY KEY
@@ -50,6 +68,7 @@ CREATE TABLE refused_serials (
 CREATE TABLE clients (
   id TEXT NOT NULL PRIMARY KEY,
   secret_hash TEXT,
+  previous_secret_hash TEXT,
   options TEXT NOT NULL,
   created_at DATETIME NOT NULL
 );
@@ -74,6 +93,7 @@ CREATE TABLE attempts (
   findings TEXT NOT NULL,
   serial TEXT,
   known_serial BOOLEAN NOT NULL,
+  evidence_id INTEGER,
   error TEXT,
   poll_problem TEXT,
   portal_url TEXT,
@@ -102,9 +122,35 @@ CREATE TABLE audit_records (
   client_id TEXT,
   reference TEXT,
   serial TEXT,
-  method TEXT
+  method TEXT,
+  evidence_id INTEGER
 );
 CREATE INDEX audit_records_by_user ON audit_records (user_id, id);
+CREATE INDEX audit_records_by_number ON audit_records (msisdn, id);
+CREATE INDEX audit_records_by_time ON audit_records (at, event, outcome);
+
+CREATE TABLE evidence (
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
+  user_id TEXT NOT NULL,
+  verified_at DATETIME NOT NULL,
+  text TEXT NOT NULL,
+  pieces TEXT NOT NULL
+);
+CREATE INDEX evidence_by_user ON evidence (user_id);
+CREATE INDEX evidence_by_time ON evidence (verified_at);
+
+CREATE TABLE authorities (
+  id TEXT NOT NULL PRIMARY KEY,
+  certificate TEXT NOT NULL
+);
+
+CREATE TABLE api_tokens (
+  id TEXT NOT NULL PRIMARY KEY,
+  name TEXT NOT NULL UNIQUE,
+  digest TEXT NOT NULL UNIQUE,
+  read_only BOOLEAN NOT NULL,
+  created_at DATETIME NOT NULL
+);
 
 CREATE TABLE oidc_records (
   id TEXT NOT NULL PRIMARY KEY,
@@ -113,6 +159,7 @@ CREATE TABLE oidc_records (
   alias TEXT,
   grant_id TEXT,
   user_id TEXT,
+  client_id TEXT,
   consumed_at DATETIME,
   expires_at DATETIME NOT NULL
 );

@@ -1,0 +1,19 @@
+import type { Msisdn } from '../mobileid/msisdn.ts';
+import type { Transaction } from '../store/store.ts';
+import type { User } from '../store/users.ts';
+import { failAttempt } from './attempt-records.ts';
+
+/** Whatever decides on a user or changes one holds this lock, so a login and an admin's act never overlap. */
+export async function lockUser(transaction: Transaction, msisdn: Msisdn): Promise<User | undefined> {
+  await transaction.lock(`number ${msisdn}`);
+  return transaction.users.getByNumber(msisdn);
+}
+
+/** Ends the users' sign-ins, tokens and open attempts. Up to 500 at a time. */
+export async function endAccess(transaction: Transaction, users: User[], now: Date): Promise<void> {
+  await transaction.oidcRecords.deleteOfUsers(users.map(({ id }) => id));
+  const numbers = users.flatMap(({ msisdn }) => msisdn ?? []);
+  for (const attempt of await transaction.attempts.unfinishedFor(numbers)) {
+    await failAttempt(transaction, attempt, { reason: 'access_ended' }, now);
+  }
+}

@@ -1,0 +1,165 @@
+import { z } from 'zod';
+import type { AuditRecord } from '../store/audit-log.ts';
+import { pinSource } from '../store/users.ts';
+import { inWords } from './audit-words.ts';
+import type { ChangedSerial } from './changed-serials.ts';
+import { clientOptionFields } from './client-options.ts';
+import { type Client, optionsOf } from './clients.ts';
+import type { PersonalData } from './personal-data.ts';
+import type { ListedUser, UserDetails } from './user-lookup.ts';
+
+// The JSON that the API, the commands and the console's downloads all give. Others depend on these names.
+
+const text = z.string().nullable();
+
+export const publishedUser = z.object({
+  sub: z.string(),
+  number: text.describe('E.164. Null once the number was freed'),
+  name: text,
+  username: text,
+  email: text,
+  groups: z.array(z.string()),
+  enabled: z.boolean(),
+  admin: z.boolean(),
+  serial: text.describe('The pinned serial'),
+  certificate: text.describe(
+    "The pinned certificate's SHA-256 fingerprint, where whole certificates are pinned",
+  ),
+  pinnedAt: z.date().nullable(),
+  pinnedBy: pinSource.nullable(),
+  lastLoginAt: z.date().nullable(),
+  createdAt: z.date(),
+});
+
+const refused = z.object({
+  id: z.number(),
+  serial: z.string(),
+  certificate: text,
+  clientId: z.string(),
+  seenAt: z.date(),
+});
+
+export const publishedUserDetails = publishedUser.extend({
+  refusedSerials: z.array(refused),
+  formerPins: z.array(
+    z.object({
+      serial: z.string(),
+      certificate: text,
+      pinnedAt: z.date(),
+      pinnedBy: pinSource,
+      replacedAt: z.date(),
+      replacedBy: z.string(),
+    }),
+  ),
+});
+
+export const publishedChangedSerial = refused.extend({
+  sub: z.string(),
+  number: text,
+  name: text,
+  pinnedSerial: text,
+});
+
+export const publishedClient = z.object({
+  id: z.string(),
+  ...clientOptionFields.shape,
+  secrets: z.number().describe('How many are valid: two during a change'),
+  createdAt: z.date(),
+});
+
+export const publishedAuditRecord = z.object({
+  id: z.number(),
+  at: z.date(),
+  event: z.string(),
+  outcome: z.string().describe('`success`, or the error code that the person saw'),
+  reason: text.describe('The true reason'),
+  summary: z.string().describe('In plain words, which may change'),
+  detail: text,
+  actor: text,
+  address: text,
+  sub: text,
+  number: text,
+  client: text,
+  reference: text,
+  serial: text,
+  method: text,
+  hasEvidence: z.boolean(),
+});
+
+export const publishedEvidence = z.object({
+  auditId: z.number(),
+  text: z.string(),
+  at: z.date(),
+  signature: z.string().describe('CMS, in base64'),
+});
+
+export const publishedPersonalData = z.object({
+  user: publishedUserDetails,
+  auditRecords: z.array(publishedAuditRecord),
+  evidence: z.array(publishedEvidence),
+});
+
+export function publishUser(user: ListedUser): z.output<typeof publishedUser> {
+  const { id, msisdn, name, username, email, groups, enabled, admin, lastLoginAt, createdAt } = user;
+  const { serial = null, certificate = null, at: pinnedAt = null, by: pinnedBy = null } = user.pin ?? {};
+  const pin = { serial, certificate, pinnedAt, pinnedBy };
+  return {
+    sub: id,
+    number: msisdn,
+    name,
+    username,
+    email,
+    groups,
+    enabled,
+    admin,
+    ...pin,
+    lastLoginAt,
+    createdAt,
+  };
+}
+
+export function publishUserDetails(user: UserDetails): z.output<typeof publishedUserDetails> {
+  return {
+    ...publishUser(user),
+    refusedSerials: user.refusedSerials.map((entry) => refused.parse(entry)),
+    formerPins: user.formerPins.map(({ at, by, ...pin }) => ({ ...pin, pinnedAt: at, pinnedBy: by })),
+  };
+}
+
+export function publishChangedSerial({
+  user,
+  ...entry
+}: ChangedSerial): z.output<typeof publishedChangedSerial> {
+  return {
+    ...refused.parse(entry),
+    sub: user.id,
+    number: user.msisdn,
+    name: user.name,
+    pinnedSerial: user.pin?.serial ?? null,
+  };
+}
+
+export function publishClient(client: Client): z.output<typeof publishedClient> {
+  const secrets = [client.secretHash, client.previousSecretHash].filter(Boolean).length;
+  return { id: client.id, ...optionsOf(client), secrets, createdAt: client.createdAt };
+}
+
+export function publishAuditRecord(record: AuditRecord): z.output<typeof publishedAuditRecord> {
+  const { userId, msisdn, clientId, evidenceId, ...same } = record;
+  return {
+    ...same,
+    summary: inWords(record),
+    sub: userId,
+    number: msisdn,
+    client: clientId,
+    hasEvidence: evidenceId !== null,
+  };
+}
+
+export function publishPersonalData({
+  user,
+  auditRecords,
+  evidence,
+}: PersonalData): z.output<typeof publishedPersonalData> {
+  return { user: publishUserDetails(user), auditRecords: auditRecords.map(publishAuditRecord), evidence };
+}

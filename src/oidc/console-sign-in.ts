@@ -1,0 +1,38 @@
+import { createHash } from 'node:crypto';
+import { errors, type Provider } from 'oidc-provider';
+import { CONSOLE_CLIENT_ID } from '../directory/clients.ts';
+import type { ConsoleSignIn } from '../login/interactions.ts';
+import { consoleCallback } from './clients.ts';
+
+export function consoleSignIn(provider: Provider): ConsoleSignIn {
+  return {
+    authorizationUrl(state, verifier) {
+      const query = new URLSearchParams({
+        client_id: CONSOLE_CLIENT_ID,
+        redirect_uri: consoleCallback(provider.issuer),
+        response_type: 'code',
+        scope: 'openid',
+        state,
+        code_challenge: challengeOf(verifier),
+        code_challenge_method: 'S256',
+      });
+      return `${provider.urlFor('authorization')}?${query.toString()}`;
+    },
+    async redeem(value, verifier) {
+      const code = await provider.AuthorizationCode.find(value);
+      if (code?.clientId !== CONSOLE_CLIENT_ID || code.codeChallenge !== challengeOf(verifier))
+        return undefined;
+      try {
+        await code.consume();
+        return code.accountId;
+      } catch (error) {
+        if (error instanceof errors.InvalidGrant) return undefined;
+        throw error;
+      }
+    },
+  };
+}
+
+function challengeOf(verifier: string): string {
+  return createHash('sha256').update(verifier).digest('base64url');
+}

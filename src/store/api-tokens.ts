@@ -1,0 +1,31 @@
+import { type Database, inserted } from './database.ts';
+import type { ApiToken as Row } from './generated/sqlite/client.ts';
+
+export type ApiToken = Omit<Row, 'digest'>;
+
+const WITHOUT_DIGEST = { digest: true } as const;
+
+export class ApiTokens {
+  readonly #rows: Database['apiToken'];
+
+  constructor(database: Database) {
+    this.#rows = database.apiToken;
+  }
+
+  /** False if the name is taken. */
+  create(token: Row): Promise<boolean> {
+    return inserted(this.#rows.createMany({ data: token }));
+  }
+
+  getByDigest(digest: string): Promise<ApiToken | null> {
+    return this.#rows.findUnique({ where: { digest }, omit: WITHOUT_DIGEST });
+  }
+
+  list(): Promise<ApiToken[]> {
+    return this.#rows.findMany({ orderBy: { name: 'asc' }, omit: WITHOUT_DIGEST });
+  }
+
+  async delete(id: string): Promise<void> {
+    await this.#rows.deleteMany({ where: { id } });
+  }
+}
