@@ -1,0 +1,43 @@
+import { createReadStream } from 'node:fs';
+import { buffer } from 'node:stream/consumers';
+import type { Command } from 'commander';
+import type { Applied } from '../directory/clients-file.ts';
+import { messageOf } from '../mobileid/system-error.ts';
+import { loadEnvironment } from '../server/environment.ts';
+import { withDirectory } from './directory.ts';
+import { UsageError } from './exit.ts';
+import { type JsonOption, print } from './output.ts';
+
+export function registerApply(clients: Command): void {
+  clients
+    .command('apply <file>')
+    .description('add or change the applications that a YAML file lists, with secrets from the environment')
+    .option('--dry-run', 'show what would change, and change nothing')
+    .option('--json', 'print JSON')
+    .action(apply);
+}
+
+async function apply(path: string, options: JsonOption & { dryRun?: boolean }): Promise<void> {
+  const { applyClientsFile } = await import('../directory/clients-file.ts');
+  const { MAX_FILE_BYTES } = await import('../directory/yaml-file.ts');
+  // One byte more than allowed is enough to refuse a file.
+  const bytes = await buffer(createReadStream(path, { end: MAX_FILE_BYTES })).catch((error: unknown) => {
+    throw new UsageError(`Cannot read ${path}: ${messageOf(error)}`);
+  });
+  const applied = await withDirectory((directory) =>
+    applyClientsFile(directory, bytes, loadEnvironment(), options.dryRun),
+  );
+  for (const warning of applied.warnings) process.stderr.write(`${warning}\n`);
+  print(options, applied, inWords(applied));
+}
+
+function inWords({ dryRun, clients, notInFile }: Applied): string {
+  const lines = clients.flatMap(({ id, action, changes }) => [
+    `${id}: ${dryRun && action !== 'unchanged' ? 'would be ' : ''}${action}`,
+    ...changes.map((line) => `  ${line}`),
+  ]);
+  if (clients.length === 0) lines.push('The file lists no clients.');
+  if (notInFile.length > 0) lines.push(`Not in the file, and left alone: ${notInFile.join(', ')}`);
+  if (dryRun) lines.push('This was a dry run: nothing was changed.');
+  return lines.join('\n');
+}
