@@ -1,0 +1,29 @@
+import { auditQuery, listAudit, showEvidence } from '../../directory/audit.ts';
+import { publishAuditRecord } from '../../directory/published.ts';
+import { auditRecord, evidence } from './answers.ts';
+import { NO_INPUT, operation } from './operation.ts';
+import { pageSchema, publishPage } from './pages.ts';
+import { idPath } from './serials.ts';
+
+export const auditOperations = [
+  operation({
+    ...NO_INPUT,
+    id: 'listAudit',
+    summary: 'List login attempts and changes, newest first',
+    method: 'GET',
+    route: '/audit',
+    query: auditQuery,
+    answer: pageSchema('AuditPage', auditRecord),
+    run: async ({ directory, query }) => publishPage(await listAudit(directory, query), publishAuditRecord),
+  }),
+  operation({
+    ...NO_INPUT,
+    id: 'showEvidence',
+    summary: 'Show the signed text and the signature of a successful login',
+    method: 'GET',
+    route: '/audit/{id}/evidence',
+    path: idPath,
+    answer: evidence,
+    run: ({ directory, path }) => showEvidence(directory, String(path.id)),
+  }),
+];

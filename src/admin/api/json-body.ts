@@ -1,0 +1,45 @@
+import { bodyParser } from '@koa/bodyparser';
+import type { Context } from 'koa';
+import { z } from 'zod';
+import { messageOf } from '../../mobileid/system-error.ts';
+import { ApiError } from './problems.ts';
+
+const MAX_KILOBYTES = 256;
+const MAX_DEPTH = 16;
+
+const withStatus = z.object({ status: z.number() });
+
+const parse = bodyParser({
+  enableTypes: ['json'],
+  detectJSON: () => true,
+  parsedMethods: ['POST', 'PUT', 'PATCH', 'DELETE'],
+  jsonLimit: `${MAX_KILOBYTES}kb`,
+  onError(error, context) {
+    // The rest is thrown away, so that a caller who is still sending gets to read the answer.
+    context.req.resume();
+    const status = withStatus.safeParse(error).data?.status;
+    if (status === 413) throw new ApiError(413, `The body is larger than ${MAX_KILOBYTES} kB.`);
+    throw new ApiError(status === 415 ? 415 : 400, `The body cannot be read as JSON: ${messageOf(error)}`);
+  },
+});
+
+/** No body counts as an empty object. */
+export async function readJson(context: Context): Promise<unknown> {
+  if (!context.request.length && !context.get('Transfer-Encoding')) return {};
+  if (!context.is('application/json', 'application/merge-patch+json')) {
+    throw new ApiError(415, 'Send the body as JSON, with the header "Content-Type: application/json".');
+  }
+  await parse(context, () => Promise.resolve());
+  const body: unknown = context.request.body;
+  if (body === undefined) throw new ApiError(400, 'The request ended before its body was read.');
+  // The parser puts this in place of bytes that it cannot decode, which would garble a name.
+  if (context.request.rawBody.includes('\ufffd')) throw new ApiError(400, 'The body is not UTF-8 text.');
+  if (isDeeperThan(MAX_DEPTH, body))
+    throw new ApiError(400, `The body is nested more than ${MAX_DEPTH} levels deep.`);
+  return body;
+}
+
+function isDeeperThan(levels: number, value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return levels === 0 || Object.values(value).some((inner) => isDeeperThan(levels - 1, inner));
+}
