@@ -12,6 +12,7 @@ import { migrate } from './migrations.ts';
 import { OidcRecords } from './oidc-records.ts';
 import { RefusedSerials } from './refused-serials.ts';
 import { SigningKeys } from './signing-keys.ts';
+import { UserBatches } from './user-batches.ts';
 import { Users } from './users.ts';
 import { unlockVault, type Vault, WrongSecretKeyError } from './vault.ts';
 
@@ -31,9 +32,10 @@ export class Tables {
   readonly oidcRecords: OidcRecords;
   readonly refusedSerials: RefusedSerials;
   readonly signingKeys: SigningKeys;
+  readonly userBatches: UserBatches;
   readonly users: Users;
 
-  constructor(database: Database, vault: Vault, audited: AuditListener) {
+  constructor(database: Database, vault: Vault, audited: AuditListener, dialect: Dialect) {
     this.attempts = new Attempts(database, vault);
     this.audit = new AuditLog(database, audited);
     this.clients = new Clients(database);
@@ -45,6 +47,7 @@ export class Tables {
     this.oidcRecords = new OidcRecords(database, vault);
     this.refusedSerials = new RefusedSerials(database);
     this.signingKeys = new SigningKeys(database, vault);
+    this.userBatches = new UserBatches(database, dialect, audited);
     this.users = new Users(database);
   }
 }
@@ -54,7 +57,7 @@ export class Transaction extends Tables {
   readonly lock: (name: string) => Promise<void>;
 
   constructor(database: Database, vault: Vault, audited: AuditListener, dialect: Dialect) {
-    super(database, vault, audited);
+    super(database, vault, audited, dialect);
     this.lock = (name) => lock(database, dialect, name);
   }
 }
@@ -67,19 +70,27 @@ export class Store extends Tables {
 
   constructor(connection: Connection, vault: Vault) {
     const listeners = new Set<AuditListener>();
-    super(connection.client, vault, (record) => listeners.forEach((listener) => listener(record)));
+    super(
+      connection.client,
+      vault,
+      (record) => listeners.forEach((listener) => listener(record)),
+      connection.dialect,
+    );
     this.vault = vault;
     this.auditListeners = listeners;
     this.#connection = connection;
   }
 
   /** `work` must use only the tables it is given: on SQLite, the store's own wait until the transaction ends. */
-  async transaction<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result> {
+  async transaction<Result>(
+    work: (transaction: Transaction) => Promise<Result>,
+    timeout = TRANSACTION_LIMITS.timeout,
+  ): Promise<Result> {
     const { client, dialect } = this.#connection;
     const audited: NewAuditRecord[] = [];
     const result = await client.$transaction(
       (database) => work(new Transaction(database, this.vault, (record) => audited.push(record), dialect)),
-      TRANSACTION_LIMITS,
+      { ...TRANSACTION_LIMITS, timeout },
     );
     for (const listener of this.auditListeners) audited.forEach((record) => listener(record));
     return result;

@@ -1,0 +1,107 @@
+import { createReadStream } from 'node:fs';
+import { buffer } from 'node:stream/consumers';
+import { pipeline } from 'node:stream/promises';
+import type { Command } from 'commander';
+import type { ImportReport } from '../directory/csv/import.ts';
+import { DirectoryError } from '../directory/directory.ts';
+import { everything } from '../directory/paging.ts';
+import { publishUser } from '../directory/published.ts';
+import { listUsers } from '../directory/user-lookup.ts';
+import { messageOf } from '../mobileid/system-error.ts';
+import { withDirectory } from './directory.ts';
+import { EXIT_FAILED, UsageError } from './exit.ts';
+import { type JsonOption, print, table } from './output.ts';
+
+/** A smaller file is done before anyone would wonder. */
+const PROGRESS_FROM_ROWS = 5000;
+
+interface ImportOptions extends JsonOption {
+  dryRun?: boolean;
+  movePins?: boolean;
+}
+
+export function registerCsv(users: Command): void {
+  users
+    .command('import <file>')
+    .description('add and change users from a CSV file: all of its rows, or none')
+    .option('--dry-run', 'show what would change, and change nothing')
+    .option('--move-pins', "replace pinned serials that differ from the file's")
+    .option('--json', 'print JSON')
+    .action(importFile);
+  users
+    .command('export')
+    .description('print all users as CSV')
+    .option('--json', 'print JSON')
+    .action(exportUsers);
+}
+
+async function importFile(file: string, options: ImportOptions): Promise<void> {
+  const { importUsers, MAX_IMPORT_BYTES, previewImport } = await import('../directory/csv/import.ts');
+  // One byte more than the limit is enough to refuse it.
+  const bytes = await buffer(createReadStream(file, { end: MAX_IMPORT_BYTES })).catch((error: unknown) => {
+    throw new UsageError(`Cannot read ${file}: ${messageOf(error)}`);
+  });
+  const run = options.dryRun ? previewImport : importUsers;
+  const settings = { movePins: options.movePins, onProgress: progressPrinter() };
+  const report = await withDirectory((directory) =>
+    run(directory, bytes, settings).catch((error: unknown) => {
+      // A bad file is refused like a bad row. It is no wrong usage.
+      throw error instanceof DirectoryError ? new Error(error.message) : error;
+    }),
+  );
+  print(options, report, reportText(report));
+  if (report.problemCount > 0) process.exitCode = EXIT_FAILED;
+}
+
+/** A line for each tenth, which reads well in a terminal and in a log. */
+function progressPrinter(): (done: number, total: number) => void {
+  let printed = 0;
+  return (done, total) => {
+    const tenths = Math.floor((10 * done) / total);
+    if (total < PROGRESS_FROM_ROWS || tenths === printed) return;
+    printed = tenths;
+    process.stderr.write(`${tenths * 10}% of ${total} rows\n`);
+  };
+}
+
+function reportText({
+  applied,
+  added,
+  changed,
+  unchanged,
+  problems,
+  problemCount,
+  notes,
+  samples,
+}: ImportReport): string {
+  const andMore = (count: number): string[] => (count > 0 ? [`… and ${count} more.`] : []);
+  const lines = [...notes];
+  if (problemCount > 0) {
+    lines.push(
+      ...problems.map(({ line, message }) => `Line ${line}: ${message}`),
+      ...andMore(problemCount - problems.length),
+    );
+    lines.push(`Nothing was imported: ${problemCount === 1 ? '1 problem' : `${problemCount} problems`}.`);
+  } else if (applied) {
+    lines.push(`${added} added, ${changed} changed, ${unchanged} unchanged.`);
+  } else {
+    lines.push(
+      ...samples.map(
+        ({ line, number, action, changes }) => `Line ${line}: ${action} ${number}  ${changes.join('; ')}`,
+      ),
+    );
+    lines.push(...andMore(added + changed - samples.length));
+    lines.push(`Dry run: ${added} to add, ${changed} to change, ${unchanged} unchanged.`);
+  }
+  return table(lines.map((line) => [line]));
+}
+
+async function exportUsers(options: JsonOption): Promise<void> {
+  const { usersCsv } = await import('../directory/csv/export.ts');
+  await withDirectory(async (directory) => {
+    if (!options.json) return pipeline(usersCsv(directory), process.stdout, { end: false });
+    const users = [];
+    for await (const user of everything((page) => listUsers(directory, page))) users.push(publishUser(user));
+    return print(options, users, '');
+  });
+}

@@ -1,0 +1,130 @@
+import type { NewAuditRecord } from '../../store/audit-log.ts';
+import type { Transaction } from '../../store/store.ts';
+import { endAccess, lockUser } from '../access.ts';
+import { type Directory, recordChange } from '../directory.ts';
+import { about } from '../users.ts';
+import { changesOf, isActiveAdmin, isRenamed, type Plan, type Step } from './plan.ts';
+import { slicesOf } from './slices.ts';
+
+const TIMEOUT_MS = 120_000;
+
+/** Something that the plan relied on has changed since. Nothing was written. */
+export class StalePlanError extends Error {}
+
+/**
+ * Does what `addUser`, `applyChanges` and `movePin` do, for hundreds of users with each statement: on SQLite, logins wait
+ * for this transaction. `mark` is the newest audit record from before the planning.
+ */
+export function applyPlan(
+  directory: Directory,
+  plan: Plan,
+  mark: number,
+  advance: (count: number) => void,
+): Promise<void> {
+  const { steps } = plan;
+  const changed = steps.filter(({ before }) => before);
+  return directory.store.transaction(async (transaction) => {
+    await transaction.lock('directory');
+    const { userBatches } = transaction;
+    await checkUntouched(transaction, plan, mark);
+    // PostgreSQL has no room for a lock on every number, and only a login under way can overlap with us.
+    const signingIn = await userBatches.numbersSigningIn();
+    for (const { after } of changed)
+      if (after.msisdn && signingIn.has(after.msisdn)) await lockUser(transaction, after.msisdn);
+
+    for await (const slice of slicesOf(changed.filter(isRenamed)))
+      await userBatches.clearUsernames(slice.map(({ after }) => after.id));
+    for await (const slice of slicesOf(steps, advance)) await write(directory, transaction, slice);
+
+    const demotes = changed.some(({ before }) => isActiveAdmin(before));
+    if (directory.keepsLastAdmin && demotes && (await transaction.users.countAdmins()) === 0)
+      throw new StalePlanError();
+    const detail = `${steps.length - changed.length} added, ${changed.length} changed, ${plan.unchanged.length} unchanged`;
+    await recordChange(directory, transaction, { event: 'users.imported', detail });
+    // Last, so that it includes whatever began while we were writing.
+    await endAccessOf(directory, transaction, changed);
+  }, TIMEOUT_MS);
+}
+
+/** Every act of an admin leaves a record. What logins change, new users and first pins, shows when it is written. */
+async function checkUntouched(
+  { userBatches, users }: Transaction,
+  { steps, unchanged }: Plan,
+  mark: number,
+): Promise<void> {
+  const touched = await userBatches.changedByAdminsSince(mark);
+  if (touched.length === 0) return;
+  const ids = new Set([...unchanged, ...steps.map(({ after }) => after.id)]);
+  if (touched.some((id) => ids.has(id))) throw new StalePlanError();
+  const usernames = new Set(steps.map(({ after }) => after.username));
+  for await (const slice of slicesOf(touched)) {
+    const others = [...(await users.getMany(slice)).values()];
+    if (others.some(({ username }) => username && usernames.has(username))) throw new StalePlanError();
+  }
+}
+
+async function write(directory: Directory, { userBatches }: Transaction, steps: Step[]): Promise<void> {
+  const added = steps.flatMap(({ before, after }) => (before ? [] : after));
+  const edited = steps.filter((step) => step.before && changesOf(step, ['serial', 'certificate']).length > 0);
+  const pins = steps.flatMap(({ before, after: { id, pin } }) =>
+    before && pin && pin !== before.pin ? { id, from: before.pin, to: pin } : [],
+  );
+  const regrouped = steps
+    .filter(({ before, after }) => before && before.groups.join() !== after.groups.join())
+    .map(({ after }) => after);
+
+  if (!(await userBatches.create(added))) throw new StalePlanError();
+  await userBatches.saveDetails(edited.map(({ after }) => after));
+  if (!(await userBatches.swapPins(pins, directory.actor.name))) throw new StalePlanError();
+  await userBatches.leaveGroups(regrouped.map(({ id }) => id));
+  await userBatches.joinGroups([...added, ...regrouped]);
+  const common = {
+    at: directory.clock(),
+    outcome: 'success',
+    actor: directory.actor.name,
+    address: directory.actor.address,
+  };
+  await userBatches.record(
+    steps.flatMap((step) =>
+      recordsOf(step).map((record) => ({ ...record, ...about(step.after), ...common })),
+    ),
+  );
+}
+
+function recordsOf(step: Step): Pick<NewAuditRecord, 'event' | 'reason' | 'serial' | 'detail'>[] {
+  const { before, after } = step;
+  const serial = after.pin?.serial;
+  if (!before) {
+    const detail = [
+      after.admin && 'admin',
+      after.groups.length > 0 && `groups: ${after.groups.join(', ')}`,
+      !after.enabled && 'disabled',
+    ];
+    return [
+      { event: 'user.added', reason: 'import', serial, detail: detail.filter(Boolean).join('; ') || null },
+    ];
+  }
+  const records = [];
+  const edits = changesOf(step, ['enabled', 'serial', 'certificate']);
+  if (edits.length > 0) records.push({ event: 'user.changed', detail: edits.join('; ') });
+  if (after.enabled !== before.enabled)
+    records.push({ event: after.enabled ? 'user.enabled' : 'user.disabled' });
+  if (after.pin !== before.pin) {
+    const detail = before.pin && `The pinned serial was ${before.pin.serial}.`;
+    records.push({ event: before.pin ? 'user.repinned' : 'user.pinned', serial, detail });
+  }
+  return records.map((record) => ({ ...record, reason: 'import' }));
+}
+
+async function endAccessOf({ clock }: Directory, transaction: Transaction, changed: Step[]): Promise<void> {
+  const ending = changed.filter(
+    ({ before, after }) => after.enabled !== before?.enabled || after.pin !== before.pin,
+  );
+  if (ending.length === 0) return;
+  const signedIn = await transaction.userBatches.idsSignedIn();
+  const signingIn = await transaction.userBatches.numbersSigningIn();
+  const users = ending
+    .map(({ after }) => after)
+    .filter(({ id, msisdn }) => signedIn.has(id) || (msisdn && signingIn.has(msisdn)));
+  for await (const slice of slicesOf(users)) await endAccess(transaction, slice, clock());
+}
