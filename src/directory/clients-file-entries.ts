@@ -21,7 +21,15 @@ type Report = (path: PropertyKey[], message: string) => void;
 
 const SECRET_KEYS = ['secretEnv', 'previousSecretEnv'];
 const LITERAL_SECRET = /^(?:client|previous)?[_-]?secret$/i;
-const mapping = z.record(z.string(), z.unknown());
+const ADVICE_BY_TYPE = new Map([
+  ['string', 'text. Put it in quotes'],
+  ['boolean', 'true or false'],
+  ['array', 'a list, like [one, two]'],
+]);
+/** Not `z.record`, which drops a key named __proto__ without a word. */
+const mapping = z.custom<Record<string, unknown>>(
+  (value) => typeof value === 'object' && value !== null && !Array.isArray(value),
+);
 
 /** Gives the entries that are sound, and the faults of all others. */
 export function readEntries(bytes: Uint8Array, variables: Variables): { entries: Entry[]; faults: Fault[] } {
@@ -127,7 +135,8 @@ function aboutValue(key: string, value: unknown, message: string): string {
   if (value === undefined && message.startsWith(key)) return `${key} is missing.`;
   // Not read as the default: for groups, that would open the client to everyone.
   if (value === null) return `${key} has no value. Give it one, or remove the line.`;
-  return message;
+  const advice = ADVICE_BY_TYPE.get(/expected (\w+), received/.exec(message)?.[1] ?? '');
+  return advice ? `${key} must be ${advice}.` : message;
 }
 
 function unknownKey(key: string, known: string[]): string {
