@@ -10,6 +10,7 @@ import { startService } from '../server/service.ts';
 import { readSettings } from '../server/settings.ts';
 import { startSimulator } from '../simulator/simulator.ts';
 import { sampleApplication } from './sample-application.ts';
+import { addSampleData } from './sample-data.ts';
 
 const HOST = '127.0.0.1';
 const USUAL_PORT = 4000;
@@ -43,6 +44,7 @@ export async function startDemo(port?: number): Promise<Demo> {
     cleanUps.splice(-1, 0, () => provider.close());
 
     const directory = { store: provider.store, clock: systemClock, actor: { name: 'demo' } };
+    await addSampleData(directory, simulator);
     const client = { id: 'sample', name: 'Sample App', redirectUris: [`${url}/callback`] };
     const { secret = '' } = await addClient(directory, client);
     const application = sampleApplication({

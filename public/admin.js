@@ -1,0 +1,41 @@
+// Comforts only: every page of the console works without them.
+
+const localTime = new Intl.DateTimeFormat('en-GB', {
+  day: 'numeric',
+  month: 'short',
+  year: 'numeric',
+  hour: '2-digit',
+  minute: '2-digit',
+  timeZoneName: 'short',
+});
+for (const time of document.querySelectorAll('time'))
+  time.textContent = localTime.format(new Date(time.dateTime));
+
+// A second click would replace the answer to the first, which may hold a secret that is shown once.
+const SETTLE_MS = 10_000;
+for (const form of document.querySelectorAll('form[method=post]')) {
+  form.addEventListener('submit', (event) => {
+    if (form.querySelector('[aria-disabled]')) return event.preventDefault();
+    const release = () => event.submitter?.removeAttribute('aria-disabled');
+    event.submitter?.setAttribute('aria-disabled', 'true');
+    addEventListener('pageshow', release, { once: true });
+    setTimeout(release, SETTLE_MS);
+  });
+}
+
+for (const input of document.querySelectorAll('input[data-max-bytes]')) {
+  input.addEventListener('change', () => {
+    input.setCustomValidity(
+      input.files[0]?.size > Number(input.dataset.maxBytes) ? input.dataset.tooLarge : '',
+    );
+    input.reportValidity();
+  });
+}
+
+for (const button of navigator.clipboard ? document.querySelectorAll('[data-copy]') : []) {
+  button.hidden = false;
+  button.addEventListener('click', async () => {
+    await navigator.clipboard.writeText(document.getElementById(button.dataset.copy).textContent);
+    button.textContent = 'Copied';
+  });
+}

@@ -1,0 +1,63 @@
+import { z } from 'zod';
+import { EVENTS, inWords } from '../../../directory/audit-words.ts';
+import { listAudit, showEvidence } from '../../../directory/audit.ts';
+import { CONSOLE_CLIENT_ID, listClients } from '../../../directory/clients.ts';
+import { auditCsv } from '../../../directory/csv/export.ts';
+import { DirectoryError } from '../../../directory/directory.ts';
+import { ERROR_CODES } from '../../../directory/refusals.ts';
+import { peopleIn } from '../actors.ts';
+import { kindOf } from '../chart.ts';
+import type { Gate } from '../gate.ts';
+import { orRefusal, type Visit } from '../visit.ts';
+import { clientNames } from './clients.ts';
+
+const FILTERS = ['event', 'outcome', 'number', 'client', 'from', 'until', 'sub'];
+
+type Chosen = Record<string, string | undefined>;
+
+export function auditPages(gate: Gate): void {
+  gate.get('/audit', async (visit) => {
+    const [chosen, cursor] = [chosenFilters(visit), visit.query('cursor')];
+    const found = await orRefusal(() => listAudit(visit.directory, { ...queryOf(chosen), cursor }));
+    const refusal = found instanceof DirectoryError ? found : undefined;
+    const page = found instanceof DirectoryError ? { items: [] } : found;
+    const locals = {
+      ...(await recordLocals(visit)),
+      page,
+      chosen,
+      cursor,
+      people: await peopleIn(visit.parts.store, page.items),
+      events: EVENTS,
+      outcomes: ['success', ...ERROR_CODES],
+      clientIds: [...(await listClients(visit.directory)).map(({ id }) => id), CONSOLE_CLIENT_ID],
+    };
+    await visit.render('audit', locals, refusal);
+  });
+
+  gate.get('/audit.csv', async (visit) => {
+    const query = queryOf(chosenFilters(visit));
+    // A bad filter has to fail before the download begins.
+    await listAudit(visit.directory, { ...query, limit: 1 });
+    visit.downloadCsv('audit', auditCsv(visit.directory, query));
+  });
+
+  gate.get('/audit/:id/evidence.json', async (visit) => {
+    const evidence = await showEvidence(visit.directory, visit.param('id'));
+    visit.downloadJson(`evidence-${evidence.auditId}`, evidence);
+  });
+}
+
+/** What a table of audit records needs. */
+export async function recordLocals(visit: Visit): Promise<Record<string, unknown>> {
+  return { inWords, kindOf, clientName: await clientNames(visit) };
+}
+
+function chosenFilters(visit: Visit): Chosen {
+  return Object.fromEntries(FILTERS.map((name) => [name, visit.query(name)]));
+}
+
+/** "Until" includes its day. */
+function queryOf({ until, ...same }: Chosen): Chosen {
+  const isDay = z.iso.date().safeParse(until).success;
+  return { ...same, to: isDay ? `${until}T23:59:59.999Z` : until };
+}

@@ -1,0 +1,106 @@
+import { freeNumber } from '../../../directory/changed-serials.ts';
+import { eraseUser } from '../../../directory/personal-data.ts';
+import { setUserEnabled, updateUser } from '../../../directory/users.ts';
+import type { User } from '../../../store/users.ts';
+import type { Gate, Question } from '../gate.ts';
+import type { Visit } from '../visit.ts';
+import { nameOf, phone } from '../words.ts';
+import { visitedUser } from './users.ts';
+
+export const ENDS_ACCESS = 'Their sign-ins, tokens and open attempts end at once.';
+
+export const FREEING = [
+  'The account stays, without a number, so nobody can sign in to it.',
+  ENDS_ACCESS,
+  "The number's new holder gets an account of their own, which applications see as another person.",
+];
+
+interface Act {
+  ask(name: string): Pick<Question, 'title' | 'consequences' | 'button' | 'harmless' | 'warning'>;
+  run(visit: Visit, user: User): Promise<void>;
+}
+
+const ACTS: Record<string, Act> = {
+  disable: {
+    ask: (name) => ({
+      title: `Disable ${name}?`,
+      consequences: [
+        ENDS_ACCESS,
+        'They cannot sign in until an admin enables them again. Nothing is deleted.',
+      ],
+      button: 'Disable user',
+    }),
+    run: (visit, { id }) => finish(visit, setUserEnabled(visit.directory, id, false), 'is disabled'),
+  },
+  enable: {
+    ask: (name) => ({
+      title: `Enable ${name}?`,
+      consequences: ['They can sign in again, with the groups, role and pinned serial they had.'],
+      button: 'Enable user',
+      harmless: true,
+    }),
+    run: (visit, { id }) => finish(visit, setUserEnabled(visit.directory, id, true), 'is enabled'),
+  },
+  'make-admin': {
+    ask: (name) => ({
+      title: `Make ${name} an admin?`,
+      consequences: [
+        'Admins can change every user, client and pinned serial, and so can get into any account.',
+      ],
+      button: 'Make admin',
+    }),
+    run: (visit, { id }) => finish(visit, updateUser(visit.directory, id, { admin: true }), 'is an admin'),
+  },
+  'remove-admin': {
+    ask: (name) => ({
+      title: `Take the admin role from ${name}?`,
+      consequences: ['The console closes for them at once. They can still sign in to applications.'],
+      button: 'Remove admin role',
+    }),
+    run: (visit, { id }) =>
+      finish(visit, updateUser(visit.directory, id, { admin: false }), 'is no longer an admin'),
+  },
+  'free-number': {
+    ask: (name) => ({ title: `Free the number of ${name}?`, consequences: FREEING, button: 'Free number' }),
+    run: (visit, { id }) => finish(visit, freeNumber(visit.directory, id), 'has no number now'),
+  },
+  erase: {
+    ask: (name) => ({
+      title: `Erase ${name}?`,
+      warning: 'This cannot be undone. For someone who has only left, disabling is enough.',
+      consequences: [
+        ENDS_ACCESS,
+        'The account, its serials and the signatures kept as evidence are deleted.',
+        'Audit records stay, without anything that names the person.',
+      ],
+      button: 'Erase user',
+    }),
+    async run(visit, { id }) {
+      await eraseUser(visit.directory, id);
+      visit.done('The user was erased.', '/users');
+    },
+  },
+};
+
+export function userActs(gate: Gate): void {
+  for (const [path, act] of Object.entries(ACTS)) {
+    gate.confirmed(
+      `/users/:sub/${path}`,
+      visitedUser,
+      (user) => ({ ...aboutUser(user), ...act.ask(nameOf(user)) }),
+      (visit, user) => act.run(visit, user),
+    );
+  }
+}
+
+export function aboutUser(
+  user: User,
+  facts?: Question['facts'],
+): Pick<Question, 'section' | 'back' | 'facts'> {
+  return { section: 'users', back: `/users/${user.id}`, facts: { Number: phone(user.msisdn), ...facts } };
+}
+
+async function finish(visit: Visit, change: Promise<User>, state: string): Promise<void> {
+  const user = await change;
+  visit.done(`${nameOf(user)} ${state}.`, `/users/${user.id}`);
+}

@@ -1,0 +1,48 @@
+import { Router } from '@koa/router';
+import { DirectoryError } from '../../directory/directory.ts';
+import { Gate } from './gate.ts';
+import { auditPages } from './pages/audit.ts';
+import { clientActs } from './pages/client-acts.ts';
+import { clientPages } from './pages/clients.ts';
+import { groupPages } from './pages/groups.ts';
+import { importPages } from './pages/import.ts';
+import { overviewPage } from './pages/overview.ts';
+import { serialPages } from './pages/serials.ts';
+import { userActs } from './pages/user-acts.ts';
+import { userForms } from './pages/user-forms.ts';
+import { userPinPages } from './pages/user-pin.ts';
+import { userPages } from './pages/users.ts';
+import { CONSOLE_PATH, type ConsoleParts } from './parts.ts';
+import { endSession } from './session.ts';
+import { finishSignIn, showOutside } from './sign-in.ts';
+
+const PAGES = [
+  overviewPage,
+  userPages,
+  userForms,
+  userActs,
+  userPinPages,
+  serialPages,
+  groupPages,
+  clientPages,
+  clientActs,
+  auditPages,
+  importPages,
+];
+
+export function consoleRoutes(parts: ConsoleParts): Router {
+  const router = new Router({ prefix: CONSOLE_PATH });
+  // The one route outside the gate.
+  router.get('/callback', (context) => finishSignIn(parts, context));
+
+  const gate = new Gate(parts, router);
+  for (const addPages of PAGES) addPages(gate);
+  gate.post('/sign-out', async ({ context, session }) => {
+    await endSession(parts, context, session.id);
+    showOutside(parts, context, 'signed_out');
+  });
+  gate.get('/*unknown', () =>
+    Promise.reject(new DirectoryError('not_found', 'The console has no such page.')),
+  );
+  return router;
+}

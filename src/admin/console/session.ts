@@ -1,0 +1,66 @@
+import { randomBytes, timingSafeEqual } from 'node:crypto';
+import type { Context } from 'koa';
+import { z } from 'zod';
+import { later } from '../../login/login.ts';
+import type { User } from '../../store/users.ts';
+import { Cookies } from './cookies.ts';
+import type { ConsoleParts } from './parts.ts';
+
+const MODEL = 'ConsoleSession';
+/** Counted from the confirmation on the phone. Use never extends it. */
+const LIFETIME_MS = 3_600_000;
+
+const stored = z.object({ sub: z.string(), csrfToken: z.string() });
+
+export interface Session {
+  id: string;
+  admin: User;
+  csrfToken: string;
+}
+
+export function randomToken(): string {
+  return randomBytes(32).toString('base64url');
+}
+
+/** False if that user may not use the console. */
+export async function startSession(parts: ConsoleParts, context: Context, sub: string): Promise<boolean> {
+  if (!(await findAdmin(parts, sub))) return false;
+  const id = randomToken();
+  // With `userId`, whatever ends the user's access ends this too.
+  await parts.store.oidcRecords.save({
+    model: MODEL,
+    id,
+    userId: sub,
+    payload: { sub, csrfToken: randomToken() },
+    expiresAt: later(parts.clock(), LIFETIME_MS),
+  });
+  new Cookies(parts, context).write('session', id);
+  return true;
+}
+
+/** Reads the user anew each time. A session whose user is no admin any more ends for good. */
+export async function findSession(parts: ConsoleParts, context: Context): Promise<Session | undefined> {
+  const id = new Cookies(parts, context).read('session', z.string());
+  const record = id && (await parts.store.oidcRecords.get(MODEL, id, parts.clock()));
+  if (!id || !record) return undefined;
+  const { sub, csrfToken } = stored.parse(record.payload);
+  const admin = await findAdmin(parts, sub);
+  if (admin) return { id, admin, csrfToken };
+  await endSession(parts, context, id);
+  return undefined;
+}
+
+export async function endSession(parts: ConsoleParts, context: Context, id: string): Promise<void> {
+  await parts.store.oidcRecords.delete(MODEL, id);
+  new Cookies(parts, context).clear('session');
+}
+
+export function hasCsrfToken({ csrfToken }: Session, form: URLSearchParams): boolean {
+  const [expected, presented] = [Buffer.from(csrfToken), Buffer.from(form.get('csrf') ?? '')];
+  return expected.length === presented.length && timingSafeEqual(expected, presented);
+}
+
+async function findAdmin({ store }: ConsoleParts, sub: string): Promise<User | undefined> {
+  const user = await store.users.get(sub);
+  return user?.admin && user.enabled && user.msisdn !== null ? user : undefined;
+}

@@ -1,0 +1,92 @@
+import { Readable } from 'node:stream';
+import type { RouterContext } from '@koa/router';
+import { z } from 'zod';
+import { countChangedSerials } from '../../directory/changed-serials.ts';
+import { type Directory, DirectoryError } from '../../directory/directory.ts';
+import { directoryFor } from '../administration.ts';
+import { ADMIN_ACTOR } from './actors.ts';
+import { Cookies } from './cookies.ts';
+import { type ConsoleParts, consoleUrl, type Query } from './parts.ts';
+import type { Session } from './session.ts';
+import { seeOther } from './sign-in.ts';
+import * as words from './words.ts';
+
+const NOTICE_MS = 60_000;
+const STATUS = { invalid: 400, not_found: 404, conflict: 409 };
+
+/** One request of a signed-in admin. */
+export class Visit {
+  readonly parts: ConsoleParts;
+  readonly context: RouterContext;
+  readonly session: Session;
+  readonly directory: Directory;
+
+  constructor(parts: ConsoleParts, context: RouterContext, session: Session) {
+    this.parts = parts;
+    this.context = context;
+    this.session = session;
+    this.directory = directoryFor(parts, `${ADMIN_ACTOR}${session.admin.id}`, context.ip);
+  }
+
+  param(name: string): string {
+    return this.context.params[name] ?? '';
+  }
+
+  /** A filter that was left empty is none. */
+  query(name: string): string | undefined {
+    return [this.context.query[name]].flat()[0]?.trim() || undefined;
+  }
+
+  /** With a `refusal`, the page says it at the top, and has its status. */
+  async render(view: string, locals: Record<string, unknown>, refusal?: DirectoryError): Promise<void> {
+    const { parts, context, session } = this;
+    const cookies = new Cookies(parts, context);
+    const notice = cookies.read('notice', z.string());
+    if (notice) cookies.clear('notice');
+    parts.pages.render(context, {
+      view: `admin/${view}`,
+      language: 'en',
+      status: refusal && STATUS[refusal.code],
+      locals: {
+        ...words,
+        ...locals,
+        notice,
+        refusal,
+        me: session.admin,
+        csrfToken: session.csrfToken,
+        waiting: await countChangedSerials(this.directory),
+        url: (path?: string, query?: Query) => consoleUrl(parts, path, query),
+      },
+    });
+  }
+
+  /** Goes on to a page, which shows `notice` once. */
+  done(notice: string, path: string, query?: Query): void {
+    new Cookies(this.parts, this.context).write('notice', notice, NOTICE_MS);
+    this.goTo(path, query);
+  }
+
+  goTo(path: string, query?: Query): void {
+    seeOther(this.context, consoleUrl(this.parts, path, query));
+  }
+
+  downloadJson(name: string, value: unknown): void {
+    this.context.attachment(`${name}.json`);
+    this.context.body = `${JSON.stringify(value, null, 2)}\n`;
+  }
+
+  downloadCsv(name: string, chunks: AsyncIterable<string>): void {
+    this.context.attachment(`${name}-${this.parts.clock().toISOString().slice(0, 10)}.csv`);
+    this.context.body = Readable.from(chunks);
+  }
+}
+
+/** Gives the directory's refusal instead of throwing it, for a page that shows it beside what was typed. */
+export async function orRefusal<Result>(work: () => Promise<Result>): Promise<Result | DirectoryError> {
+  try {
+    return await work();
+  } catch (error) {
+    if (error instanceof DirectoryError) return error;
+    throw error;
+  }
+}

@@ -1,0 +1,48 @@
+import { formatMsisdn, storedMsisdn } from '../../mobileid/msisdn.ts';
+import type { Pin, User } from '../../store/users.ts';
+
+const PIN_SOURCES: Record<Pin['by'], string> = {
+  first_login: 'by the first login',
+  admin: 'by an admin',
+  import: 'by an import',
+  profile_query: 'from a profile query',
+  repin: 'by a decision on a changed serial',
+};
+
+const DAY = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeZone: 'UTC' });
+const NUMBER = new Intl.NumberFormat('en-CH');
+
+export function phone(msisdn: string | null): string {
+  return msisdn === null ? 'No number' : formatMsisdn(storedMsisdn(msisdn));
+}
+
+export function nameOf(user: User): string {
+  return user.name ?? user.username ?? (user.msisdn ? phone(user.msisdn) : 'User without a number');
+}
+
+export function day(date: Date): string {
+  return DAY.format(date);
+}
+
+/** The page's script puts the browser's own time zone in its place. */
+export function moment(date: Date): string {
+  return `${day(date)}, ${date.toISOString().slice(11, 16)} UTC`;
+}
+
+export function figure(count: number): string {
+  return NUMBER.format(count);
+}
+
+export function counted(count: number, noun: string): string {
+  return `${figure(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function pinSource({ by }: Pin): string {
+  return PIN_SOURCES[by];
+}
+
+/** `pin_blocked` becomes `PIN blocked`. */
+export function codeInWords(code: string): string {
+  const words = code.replaceAll('_', ' ').replace('mobile id', 'Mobile ID').replace(/^pin /, 'PIN ');
+  return `${words.charAt(0).toUpperCase()}${words.slice(1)}`;
+}
