@@ -33,7 +33,8 @@ export function decode(bytes: Uint8Array): Decoded {
   // DOS programs end a file with Ctrl-Z.
   const text = (raw.endsWith('\x1a') ? raw.slice(0, -1) : raw).replace(/\r\r?\n|\r/g, '\n');
   if (text.includes('\0')) refuse('This is not a text file.');
-  refuseAt(text, /\ufffd/, 'has a damaged character (\ufffd). Type it again.');
+  if (encoding === 'UTF-8' && !isUtf8(bytes))
+    refuseAt(text, /\ufffd/, 'is not in UTF-8, but the file is marked as such.');
   if (encoding === 'Windows-1252') {
     refuseAt(text, UTF8_LETTER, 'is in UTF-8, but other lines are not.');
     refuseAt(
@@ -51,7 +52,7 @@ function encodingOf(bytes: Uint8Array, start: string): string {
   return start.startsWith('efbbbf') || isUtf8(bytes) ? 'UTF-8' : 'Windows-1252';
 }
 
-export function lineBreaksIn(text: string): number {
+function lineBreaksIn(text: string): number {
   let count = 0;
   for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) count++;
   return count;

@@ -6,7 +6,7 @@ import { folded } from './cells.ts';
 import type { Column } from './columns.ts';
 import { numberCell } from './number-cell.ts';
 import { slicesOf } from './slices.ts';
-import type { Table, TableRow } from './table.ts';
+import type { Table } from './table.ts';
 
 const YES = /^(?:true|yes|y|1|x|wahr|ja|j|vrai|oui|vero|si|enabled|active|aktiv|actif|attivo)$/;
 const NO = /^(?:false|no|n|0|falsch|nein|faux|non|falso|disabled|inactive|inaktiv|inactif|inattivo)$/;
@@ -59,9 +59,9 @@ export async function parseRows(
   const problems: Problem[] = [];
   const firstLines = new Map<string, number>();
   for await (const slice of slicesOf(table.rows, advance)) {
-    for (const { line, cells } of slice) {
+    for (const { line, cells, laterLines } of slice) {
       try {
-        checkShape(table, cells);
+        checkShape(table, cells, laterLines);
         const { disabled, ...fields } = parseInput(rowFields, inputOf(table, cells));
         const row = { ...fields, line, ...(disabled !== undefined && { enabled: !disabled }) };
         checkFirst(row, firstLines);
@@ -75,7 +75,7 @@ export async function parseRows(
   return { rows, problems };
 }
 
-function checkShape({ width, separator, columns }: Table, cells: TableRow['cells']): void {
+function checkShape({ width, separator, columns }: Table, cells: string[], laterLines: string[]): void {
   if (cells.slice(width).some(Boolean)) {
     throw new DirectoryError(
       'invalid',
@@ -85,14 +85,7 @@ function checkShape({ width, separator, columns }: Table, cells: TableRow['cells
   // Two stray quotation marks in a column that we ignore would hide every row between them.
   const isRow = (parts: string[]): boolean =>
     parts.length >= width && numberCell.safeParse(parts[columns.get('number') ?? 0]).success;
-  if (
-    cells.some((cell) =>
-      cell
-        .split('\n')
-        .slice(1)
-        .some((line) => isRow(`${line}${separator}`.split(separator))),
-    )
-  ) {
+  if (laterLines.some((line) => isRow(line.split(separator)))) {
     throw new DirectoryError(
       'invalid',
       'A quotation mark opens here, and takes the following rows into its cell.',

@@ -5,7 +5,7 @@ import { DirectoryError } from '../directory.ts';
 import { quoted } from '../fields.ts';
 import { folded, fromCell } from './cells.ts';
 import { type Columns, columnsOf, headerScore } from './columns.ts';
-import { decode, lineBreaksIn } from './decode.ts';
+import { decode } from './decode.ts';
 import { numberCell } from './number-cell.ts';
 
 const MAX_ROWS = 200_000;
@@ -26,6 +26,8 @@ export interface TableRow {
   /** Where it starts in the file, counted from 1. */
   line: number;
   cells: string[];
+  /** What follows each line break inside a cell. */
+  laterLines: string[];
 }
 
 export interface Table {
@@ -92,9 +94,9 @@ async function findHeader(
   for (const separator of declared ? [declared] : SEPARATORS.keys()) {
     const rows: TableRow[] = [];
     // With the wrong separator, or cut off, the top may be no CSV at all. The rows before the fault still count.
-    await readRows(top, separator, skipped + 1, (row) => rows.push(row), HEADER_WITHIN_ROWS).catch(() => {});
+    await readRows(top, separator, skipped + 1, (row) => rows.push(row)).catch(() => {});
     candidates.push(
-      ...rows.map((header, index) => ({
+      ...rows.slice(0, HEADER_WITHIN_ROWS).map((header, index) => ({
         header,
         separator,
         above: rows.slice(0, index),
@@ -117,7 +119,6 @@ async function readRows(
   delimiter: string,
   firstLine: number,
   take: (row: TableRow) => void,
-  limit?: number,
 ): Promise<void> {
   let linesRead = 0;
   let emptyLines = 0;
@@ -131,10 +132,10 @@ async function readRows(
     relax_quotes: true,
     skip_empty_lines: true,
     trim: true,
-    to: limit,
     on_record(record: string[]) {
-      const row = { line: nextLine(), cells: record.map(fromCell) };
-      linesRead = row.line - firstLine + 1 + record.reduce((count, cell) => count + lineBreaksIn(cell), 0);
+      const laterLines = record.flatMap((cell) => (cell.includes('\n') ? cell.split('\n').slice(1) : []));
+      const row = { line: nextLine(), cells: record.map(fromCell), laterLines };
+      linesRead = row.line - firstLine + 1 + laterLines.length;
       emptyLines = parser.info.empty_lines;
       if (row.cells.some(Boolean)) take(row);
       return null;
