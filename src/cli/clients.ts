@@ -1,59 +1,79 @@
 import type { Command } from 'commander';
-import { addClient, type Client, listClients } from '../directory/clients.ts';
+import { ADVISED_SECRET_LENGTH } from '../directory/client-secrets.ts';
+import {
+  addClient,
+  type ClientWithSecret,
+  listClients,
+  removeClient,
+  showClient,
+  updateClient,
+} from '../directory/clients.ts';
+import type { Directory } from '../directory/directory.ts';
+import { publishClient } from '../directory/published.ts';
+import { addSecret, retireOldSecret } from '../directory/secret-change.ts';
+import { enteredOptions, withClientFlags } from './client-flags.ts';
+import { registerApply } from './clients-apply.ts';
 import { withDirectory } from './directory.ts';
-import { collect } from './options.ts';
-import { type JsonOption, print, table } from './output.ts';
+import { commandGroup } from './options.ts';
+import { type JsonOption, print, printList, table } from './output.ts';
 
-const ADVISED_SECRET_LENGTH = 32;
-
-interface AddOptions extends JsonOption {
-  redirectUri: string[];
-  name?: string;
-  secret?: string;
-  public?: boolean;
-  pkce: boolean;
-  method?: Client['method'];
-  receipt?: boolean;
-  country?: string[];
-  minConfidence?: number;
-}
+type Flags = JsonOption & Record<string, unknown> & { secret?: string };
 
 export function register(program: Command): void {
-  const clients = program.command('clients').description('manage the applications that send people here');
-  clients
-    .command('add <id>')
-    .description('add an application')
-    .requiredOption('--redirect-uri <url...>', 'where people return after signing in (repeatable)', collect)
-    .option('--name <name>', 'the name on the login page and the phone (default: the id)')
+  const { group, command } = commandGroup(
+    program,
+    'clients',
+    'manage the applications that send people here',
+  );
+  withClientFlags(command('add <id>', 'add an application'))
     .option('--secret <secret>', 'use this secret instead of a generated one')
-    .option('--public', 'a browser or native application, which has no secret')
-    .option('--no-pkce', 'do not require PKCE, for a confidential application that cannot send it')
-    .option('--method <method>', 'how people must confirm: sim, app or any (default: MID_METHOD)')
-    .option('--receipt', 'tell the phone about each accepted login')
-    .option('--country <code...>', 'let people in only from these countries', collect)
-    .option('--min-confidence <number>', 'how sure the location must be, from 0 to 1', Number)
-    .option('--json', 'print JSON')
-    .action(add);
-  clients.command('list').description('list all applications').option('--json', 'print JSON').action(list);
+    .action((id: string, flags: Flags) =>
+      printClient(flags, (directory) =>
+        addClient(directory, { redirectUris: [], ...enteredOptions(flags), id, secret: flags.secret }),
+      ),
+    );
+  command('list', 'list all applications').action(list);
+  command('show <id>', 'show every option of an application').action((id: string, flags: Flags) =>
+    printClient(flags, async (directory) => ({ client: await showClient(directory, id) })),
+  );
+  withClientFlags(
+    command('update <id>', 'change options; a switch has a --no- form, and an empty value clears'),
+  ).action((id: string, flags: Flags) =>
+    printClient(flags, async (directory) => ({
+      client: await updateClient(directory, id, enteredOptions(flags)),
+    })),
+  );
+  command('new-secret <id>', 'give a second secret; the older one works until retire-secret')
+    .option('--secret <secret>', 'use this secret instead of a generated one')
+    .action((id: string, flags: Flags) =>
+      printClient(flags, (directory) => addSecret(directory, id, flags.secret)),
+    );
+  command('retire-secret <id>', 'end the older of two secrets').action((id: string, flags: Flags) =>
+    printClient(flags, async (directory) => ({ client: await retireOldSecret(directory, id) })),
+  );
+  command('remove <id>', 'remove an application, and end its tokens').action(
+    async (id: string, flags: Flags) => {
+      await withDirectory((directory) => removeClient(directory, id));
+      print(flags, { removed: true }, 'The client was removed.');
+    },
+  );
+  registerApply(group);
 }
 
-async function add(id: string, options: AddOptions): Promise<void> {
-  const input = {
-    ...options,
-    id,
-    redirectUris: options.redirectUri,
-    requirePkce: options.pkce,
-    countries: options.country,
-  };
-  const { client, secret } = await withDirectory((directory) => addClient(directory, input));
+async function printClient(
+  flags: Flags,
+  act: (directory: Directory) => Promise<ClientWithSecret>,
+): Promise<void> {
+  const { client, secret } = await withDirectory(act);
   if (secret !== undefined && secret.length < ADVISED_SECRET_LENGTH) {
     process.stderr.write(`A secret of fewer than ${ADVISED_SECRET_LENGTH} characters may be guessed.\n`);
   }
   // A secret that the admin chose is not echoed into logs.
-  const generated = options.secret === undefined ? secret : undefined;
-  const lines = [`Added the client ${id}.`];
-  if (generated) lines.push(`Its secret, shown only now: ${generated}`);
-  print(options, { ...clientJson(client), secret: generated }, lines.join('\n'));
+  const generated = flags.secret === undefined ? secret : undefined;
+  const published = publishClient(client);
+  const rows = Object.entries(published).map(([name, value]) => [name, JSON.stringify(value ?? null)]);
+  const text = `${table(rows)}${generated ? `\n\nThe secret, shown only now: ${generated}` : ''}`;
+  print(flags, { ...published, secret: generated }, text);
 }
 
 async function list(options: JsonOption): Promise<void> {
@@ -62,13 +82,8 @@ async function list(options: JsonOption): Promise<void> {
     client.id,
     client.name,
     client.public ? 'public' : 'confidential',
-    client.requirePkce ? 'required' : 'optional',
+    client.groups.join(', ') || 'everyone',
     client.redirectUris.join(' '),
   ]);
-  const text = table([['ID', 'NAME', 'TYPE', 'PKCE', 'REDIRECT URIS'], ...rows]);
-  print(options, clients.map(clientJson), clients.length > 0 ? text : 'There are no clients yet.');
-}
-
-function clientJson({ id, secretHash: _secretHash, ...client }: Client): Record<string, unknown> {
-  return { id, ...client };
+  printList(options, clients.map(publishClient), ['ID', 'NAME', 'TYPE', 'OPEN TO', 'REDIRECT URIS'], rows);
 }

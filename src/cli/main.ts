@@ -12,6 +12,9 @@ const GROUPS = new Map<string, CommandGroup>([
   ['serve', () => import('./serve.ts')],
   ['users', () => import('./users.ts')],
   ['clients', () => import('./clients.ts')],
+  ['groups', () => import('./groups.ts')],
+  ['tokens', () => import('./tokens.ts')],
+  ['audit', () => import('./audit.ts')],
   ['simulator', () => import('./simulator.ts')],
   ['mid', () => import('./mid.ts')],
 ]);

@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { z } from 'zod';
+import { momentField } from '../directory/fields.ts';
 import { LANGUAGES } from '../mobileid/language.ts';
 import { parseMsisdn, type Msisdn } from '../mobileid/msisdn.ts';
 import { PROFILE_NAMES } from '../mobileid/profiles.ts';
@@ -7,15 +7,11 @@ import { parseSerialNumber, type SerialNumber } from '../mobileid/serial-number.
 import type { ReceiptOptions } from './mid-receipt.ts';
 import type { SignOptions, StatusOptions } from './mid-sign.ts';
 import type { VerifyOptions } from './mid-verify.ts';
-import { collect } from './options.ts';
+import { collect, commandGroup } from './options.ts';
 import type { JsonOption } from './output.ts';
 
-const isoMoment = z.union([z.iso.date(), z.iso.datetime({ offset: true, local: true })]);
-
 export function register(program: Command): void {
-  const mid = program.command('mid').description('work with Mobile ID directly');
-  const command = (name: string, description: string): Command =>
-    mid.command(name).description(description).option('--json', 'print JSON');
+  const { command } = commandGroup(program, 'mid', 'work with Mobile ID directly');
 
   command('sign', 'ask a phone to sign, wait for it, and verify the signature')
     .argument('<number>', 'the mobile number', parseNumber)
@@ -70,7 +66,10 @@ export function register(program: Command): void {
   );
 
   command('verify', 'check a saved signature, as a login would')
-    .argument('<file>', 'the signature as base64, PEM or binary, or a saved REST or SOAP answer')
+    .argument(
+      '<file>',
+      'the signature as base64, PEM or binary, a saved REST or SOAP answer, or what `audit evidence` printed',
+    )
     .option('--text <text>', 'the exact text that must have been signed')
     .addOption(approvalOption())
     .option('--trust <path>', 'file or folder of roots; may be repeated (default: MID_TRUST)', collect)
@@ -114,9 +113,9 @@ function parseUrl(text: string): string {
 }
 
 function parseMoment(text: string): Date {
-  if (!isoMoment.safeParse(text).success) invalid('Write it like 2024-07-02 or 2024-07-02T10:04:25+02:00.');
-  // JavaScript reads a time without a zone as local, but a bare date as UTC.
-  return new Date(/T[\d:.]+$/.test(text) ? `${text}Z` : text);
+  const moment = momentField.safeParse(text).data;
+  if (!moment) throw new InvalidArgumentError('Write it like 2024-07-02 or 2024-07-02T10:04:25+02:00.');
+  return moment;
 }
 
 function invalid(advice: string): never {

@@ -1,100 +1,131 @@
 import type { Command } from 'commander';
-import type { Directory } from '../directory/directory.ts';
-import { repinUser } from '../directory/pins.ts';
-import {
-  addUser,
-  type ListedUser,
-  listUsers,
-  setUserEnabled,
-  showUser,
-  type UserDetails,
-} from '../directory/users.ts';
+import { everything } from '../directory/paging.ts';
+import { eraseUser, exportPersonalData } from '../directory/personal-data.ts';
+import { publishPersonalData, publishUser } from '../directory/published.ts';
+import { type ListedUser, listUsers, showUser } from '../directory/user-lookup.ts';
+import { addUser, setUserEnabled, updateUser } from '../directory/users.ts';
 import { withDirectory } from './directory.ts';
-import { collect } from './options.ts';
-import { type JsonOption, print, table } from './output.ts';
+import { UsageError } from './exit.ts';
+import { collect, commandGroup, orNull } from './options.ts';
+import { jsonArray, type JsonOption, print, printList, stream } from './output.ts';
+import { printUser } from './user-output.ts';
+import { registerCsv } from './users-csv.ts';
+import { querySerial, registerPins } from './users-pins.ts';
 
-interface AddOptions extends JsonOption {
-  serial?: string;
+interface DetailOptions extends JsonOption {
   name?: string;
+  username?: string;
   email?: string;
   group?: string[];
   admin?: boolean;
 }
 
 export function register(program: Command): void {
-  const users = program.command('users').description('manage the people who may sign in');
-  const command = (usage: string, description: string): Command =>
-    users.command(usage).description(description).option('--json', 'print JSON');
+  const users = commandGroup(
+    program,
+    'users',
+    'manage the people who may sign in; a sub may stand for a number',
+  );
+  const { command } = users;
 
-  command('add <number>', 'add a user')
+  withDetails(command('add <number>', 'add a user'))
     .option('--serial <serial>', "pin this Mobile ID serial now, instead of the first login's")
-    .option('--name <name>', 'full name')
-    .option('--email <address>', 'e-mail address')
-    .option('--group <group>', 'add to this group (repeatable)', collect)
-    .option('--admin', 'give the admin role')
-    .action((number: string, options: AddOptions) =>
-      printUser(options, (directory) => addUser(directory, { ...options, number, groups: options.group })),
+    .option('--query-serial', 'pin the serial that Mobile ID has for the number today')
+    .action(add);
+  command('list [search]', 'list users: all, or those with a number, serial or part of a name')
+    .option('--group <group>', 'only members of this group')
+    .action(list);
+  command('show <number>', 'show one user, with former and refused serials').action(
+    (who: string, options: JsonOption) => printUser(options, (directory) => showUser(directory, who)),
+  );
+  withDetails(
+    command('update <number>', 'change a user; an empty value clears, and groups replace the present ones'),
+  )
+    .option('--no-admin', 'take the admin role away')
+    .option('--number <number>', 'the new number; sub and pinned serial stay')
+    .action((who: string, options: DetailOptions & { number?: string }) =>
+      printUser(options, (directory) =>
+        updateUser(directory, who, { ...detailsOf(options), number: options.number }),
+      ),
     );
-  command('list', 'list all users').action(list);
-  command('show <number>', 'show one user, with any refused serials').action(
-    (number: string, options: JsonOption) => printUser(options, (directory) => showUser(directory, number)),
+  command('disable <number>', "end a user's access now").action((who: string, options: JsonOption) =>
+    printUser(options, (directory) => setUserEnabled(directory, who, false)),
   );
-  command('disable <number>', "end a user's access now").action((number: string, options: JsonOption) =>
-    printUser(options, (directory) => setUserEnabled(directory, number, false)),
+  command('enable <number>', 'let a disabled user sign in again').action((who: string, options: JsonOption) =>
+    printUser(options, (directory) => setUserEnabled(directory, who, true)),
   );
-  command('enable <number>', 'let a disabled user sign in again').action(
-    (number: string, options: JsonOption) =>
-      printUser(options, (directory) => setUserEnabled(directory, number, true)),
-  );
-  command('repin <number>', 'accept the refused serial as the same person; make sure first that it is')
-    .option('--serial <serial>', 'accept exactly this serial; needed if several were refused')
-    .option('--certificate <fingerprint>', 'and this certificate, if several share the serial')
-    .action((number: string, options: JsonOption & { serial?: string; certificate?: string }) =>
-      printUser(options, (directory) => repinUser(directory, number, options)),
+  registerPins(command);
+  registerCsv(users.group);
+  command('data <number>', 'print everything held on one person, as JSON').action(async (who: string) => {
+    print(
+      { json: true },
+      publishPersonalData(await withDirectory((directory) => exportPersonalData(directory, who))),
+      '',
     );
+  });
+  command('erase <number>', 'delete a user and everything that names them, for good')
+    .option('--yes', 'confirm')
+    .action(async (who: string, options: JsonOption & { yes?: boolean }) => {
+      if (!options.yes)
+        throw new UsageError(
+          'Erasing cannot be undone, and deletes the evidence of logins too. Add --yes to go ahead.',
+        );
+      await withDirectory((directory) => eraseUser(directory, who));
+      print(options, { erased: true }, 'The user was erased.');
+    });
 }
 
-async function list(options: JsonOption): Promise<void> {
-  const users: ListedUser[] = [];
-  await withDirectory(async (directory) => {
-    for await (const user of listUsers(directory)) users.push(user);
+function withDetails(command: Command): Command {
+  return command
+    .option('--name <name>', 'full name')
+    .option('--username <name>', 'the name that applications get as preferred_username')
+    .option('--email <address>', 'e-mail address')
+    .option('--group <group>', 'a group to be in (repeatable)', collect)
+    .option('--admin', 'give the admin role');
+}
+
+function detailsOf({ name, username, email, group, admin }: DetailOptions): Parameters<typeof updateUser>[2] {
+  return {
+    name: orNull(name),
+    username: orNull(username),
+    email: orNull(email),
+    groups: group?.filter(Boolean),
+    admin,
+  };
+}
+
+async function add(
+  number: string,
+  options: DetailOptions & { serial?: string; querySerial?: boolean },
+): Promise<void> {
+  if (options.querySerial && options.serial) throw new UsageError('Give either --serial or --query-serial.');
+  return printUser(options, async (directory) => {
+    const serial = options.querySerial ? await querySerial(number) : options.serial;
+    return addUser(
+      directory,
+      { ...detailsOf(options), number, serial },
+      options.querySerial ? 'profile_query' : 'admin',
+    );
   });
-  const rows = users.map((user) => [
-    user.msisdn,
+}
+
+function list(search: string | undefined, options: JsonOption & { group?: string }): Promise<void> {
+  return withDirectory(async (directory) => {
+    const users = everything((page) => listUsers(directory, { ...page, search, group: options.group }));
+    if (options.json) return stream(jsonArray(users, publishUser));
+    const rows: string[][] = [];
+    for await (const user of users) rows.push(rowOf(user));
+    return printList(options, [], ['NUMBER', 'NAME', 'STATE', 'PINNED SERIAL', 'LAST LOGIN'], rows);
+  });
+}
+
+function rowOf(user: ListedUser): string[] {
+  const state = user.enabled ? 'enabled' : 'disabled';
+  return [
+    user.msisdn ?? user.id,
     user.name ?? '',
-    user.enabled ? 'enabled' : 'disabled',
+    state,
     user.pin?.serial ?? '',
     user.lastLoginAt?.toISOString() ?? '',
-  ]);
-  const text = table([['NUMBER', 'NAME', 'STATE', 'PINNED SERIAL', 'LAST LOGIN'], ...rows]);
-  print(options, users.map(userJson), users.length > 0 ? text : 'There are no users yet.');
-}
-
-async function printUser(
-  options: JsonOption,
-  act: (directory: Directory) => Promise<UserDetails>,
-): Promise<void> {
-  const user = await withDirectory(act);
-  const { pin, refusedSerials } = user;
-  const text = table([
-    ['Number', user.msisdn],
-    ['Subject', user.id],
-    ['Name', user.name ?? '-'],
-    ['E-mail', user.email ?? '-'],
-    ['Groups', user.groups.join(', ') || '-'],
-    ['State', `${user.enabled ? 'enabled' : 'disabled'}${user.admin ? ', admin' : ''}`],
-    ['Pinned serial', pin ? `${pin.serial} (${pin.by}, ${pin.at.toISOString()})` : 'none yet'],
-    ['Last login', user.lastLoginAt?.toISOString() ?? 'never'],
-    ...refusedSerials.map(({ serial, certificate, clientId, seenAt }) => [
-      'Refused serial',
-      `${serial} (at ${clientId}, ${seenAt.toISOString()}) ${certificate ?? ''}`,
-    ]),
-  ]);
-  print(options, { ...userJson(user), refusedSerials }, text);
-}
-
-function userJson(user: ListedUser): Record<string, unknown> {
-  const { id, msisdn, name, email, groups, enabled, admin, pin, lastLoginAt, createdAt } = user;
-  const pinned = { serial: pin?.serial ?? null, pinnedAt: pin?.at ?? null, pinnedBy: pin?.by ?? null };
-  return { sub: id, number: msisdn, name, email, groups, enabled, admin, ...pinned, lastLoginAt, createdAt };
+  ];
 }

@@ -9,6 +9,8 @@ export const clientSecret = z
   .string()
   .regex(/^[\x20-\x7e]{1,500}$/, 'A secret is 1 to 500 printable ASCII characters.');
 
+export const ADVISED_SECRET_LENGTH = 32;
+
 export function secretOrNew(chosen: string | undefined): string {
   return parseInput(clientSecret, chosen ?? randomBytes(32).toString('hex'));
 }

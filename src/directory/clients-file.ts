@@ -1,5 +1,5 @@
 import type { Transaction } from '../store/store.ts';
-import { hashSecret } from './client-secrets.ts';
+import { ADVISED_SECRET_LENGTH, hashSecret } from './client-secrets.ts';
 import { type Entry, readEntries, type Variables } from './clients-file-entries.ts';
 import {
   type Client,
@@ -12,8 +12,6 @@ import {
 } from './clients.ts';
 import { change, type Directory, DirectoryError, recordChange } from './directory.ts';
 import { refusalOf } from './yaml-file.ts';
-
-const ADVISED_SECRET_LENGTH = 32;
 
 export interface AppliedClient {
   id: string;

@@ -73,5 +73,7 @@ export const idField = z.coerce
 export const momentField = parsedBy((text) => {
   if (!z.union([z.iso.date(), z.iso.datetime({ offset: true, local: true })]).safeParse(text).success)
     return undefined;
-  return new Date(/T[\d:.]+$/.test(text) ? `${text}Z` : text);
+  const moment = new Date(/T[\d:.]+$/.test(text) ? `${text}Z` : text);
+  // PostgreSQL has no year 0.
+  return moment.getUTCFullYear() >= 1 ? moment : undefined;
 }, 'is not a date like 2026-01-31 or 2026-01-31T08:00:00+01:00.');

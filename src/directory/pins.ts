@@ -16,11 +16,18 @@ export async function setPin(
   by: 'admin' | 'profile_query' = 'admin',
 ): Promise<UserDetails> {
   const serial = parseInput(serialField, text);
-  return changeUser(directory, who, async (transaction, user) =>
-    user.pin?.serial === serial
-      ? user
-      : movePin(directory, transaction, user, { serial, certificate: null, by }),
-  );
+  return changeUser(directory, who, async (transaction, user) => {
+    if (user.pin?.serial === serial) return user;
+    if (user.pin && by === 'profile_query') {
+      const advice =
+        'Someone else may have the number now. If it is the same person, pin that serial by name.';
+      throw new DirectoryError(
+        'conflict',
+        `Mobile ID gives ${serial}, but ${user.pin.serial} is pinned. ${advice}`,
+      );
+    }
+    return movePin(directory, transaction, user, { serial, certificate: null, by });
+  });
 }
 
 /** The only way that an existing pin changes. */

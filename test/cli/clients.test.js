@@ -55,7 +55,7 @@ test('a public client has no secret', async () => {
 test.each([
   [['shop', '--redirect-uri', redirectUri], 1, 'already is a client'],
   [['a b', '--redirect-uri', redirectUri], 2, 'client id'],
-  [['x'], 2, '--redirect-uri'],
+  [['x'], 2, 'needs a redirect URI'],
   [['x', '--redirect-uri', 'wiki.example/callback'], 2, 'not a whole URL'],
   [['x', '--redirect-uri', 'http://wiki.example/callback'], 2, 'must use https'],
   [['x', '--redirect-uri', 'javascript:alert(1)', '--public'], 2, 'must use https'],

@@ -65,14 +65,6 @@ export const profileQueryOperations = [
     async run({ directory, mobileId, path }) {
       const user = await userWithNumber(directory, path.user);
       const serial = await serialFromMobileId(mobileId, user.msisdn);
-      if (user.pin && user.pin.serial !== serial) {
-        const advice =
-          'Someone else may have the number now. If it is the same person, pin that serial by name.';
-        throw new DirectoryError(
-          'conflict',
-          `Mobile ID gives ${serial}, but ${user.pin.serial} is pinned. ${advice}`,
-        );
-      }
       return publishUserDetails(await setPin(directory, user.id, serial, 'profile_query'));
     },
   }),

@@ -72,7 +72,7 @@ describeEachDatabase('every route of the API', (newDatabase) => {
         for (const text of odd) await attempt(id, { [name]: text }, [400, 404]);
       }
       for (const name of Object.keys(query.shape)) {
-        const dates = ['0001-01-01', '2026-02-30', '9999-12-31T23:59:59-23:00'];
+        const dates = ['0000-01-01', '0001-01-01', '2026-02-30', '9999-12-31T23:59:59-23:00'];
         for (const text of /^(?:from|to)$/.test(name) ? [...odd, ...dates] : odd)
           await attempt(id, { query: { [name]: text } }, [200, 400]);
       }

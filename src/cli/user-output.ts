@@ -1,0 +1,37 @@
+import type { Directory } from '../directory/directory.ts';
+import { publishUserDetails } from '../directory/published.ts';
+import type { UserDetails } from '../directory/user-lookup.ts';
+import { withDirectory } from './directory.ts';
+import { type JsonOption, print, table } from './output.ts';
+
+/** Does something to a user, and prints them as they are then. */
+export async function printUser(
+  options: JsonOption,
+  act: (directory: Directory) => Promise<UserDetails>,
+): Promise<void> {
+  const user = await withDirectory(act);
+  const { pin } = user;
+  const text = table([
+    ['Number', user.msisdn ?? 'none (freed)'],
+    ['Subject', user.id],
+    ['Name', user.name ?? '-'],
+    ['Username', user.username ?? '-'],
+    ['E-mail', user.email ?? '-'],
+    ['Groups', user.groups.join(', ') || '-'],
+    ['State', `${user.enabled ? 'enabled' : 'disabled'}${user.admin ? ', admin' : ''}`],
+    [
+      'Pinned serial',
+      pin ? `${pin.serial} (${pin.by}, ${pin.at.toISOString()}) ${pin.certificate ?? ''}` : 'none yet',
+    ],
+    ['Last login', user.lastLoginAt?.toISOString() ?? 'never'],
+    ...user.formerPins.map(({ serial, replacedAt, replacedBy }) => [
+      'Former serial',
+      `${serial} (until ${replacedAt.toISOString()}, replaced by ${replacedBy})`,
+    ]),
+    ...user.refusedSerials.map(({ serial, certificate, clientId, seenAt }) => [
+      'Refused serial',
+      `${serial} (at ${clientId}, ${seenAt.toISOString()}) ${certificate ?? ''}`,
+    ]),
+  ]);
+  print(options, publishUserDetails(user), text);
+}
