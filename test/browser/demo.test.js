@@ -64,6 +64,19 @@ describeNeeding(['chromium'], 'the demo', () => {
     expect(complaints).toEqual([]);
   });
 
+  test('the sample application leads to the console, which opens with sample data for the number it names', async () => {
+    const page = await browser.newPage({ locale: 'en-GB' });
+    await page.goto(url);
+    const number = await page.locator('p', { hasText: 'Open the console' }).locator('strong').textContent();
+    await page.getByRole('link', { name: 'Open the console' }).click();
+    await page.getByLabel('Mobile number').fill(number);
+    await page.getByRole('button', { name: 'Continue' }).click();
+    await page.frameLocator('iframe').getByRole('button', { name: 'Approve' }).click();
+    await expectSoundDemoPage(page, 'Overview');
+    expect(await page.locator('.chart rect.success').count()).toBe(14);
+    expect(await page.getByRole('link', { name: 'Dario Esempio' }).isVisible()).toBe(true);
+  });
+
   test('it prints one URL, on loopback, and leaves nothing behind', async () => {
     const { code, stdout } = await demo.stop('SIGINT');
     expect(stdout.match(/https?:\S+/g)).toEqual([expect.stringMatching(/^http:\/\/127\.0\.0\.1:\d+\/$/)]);
