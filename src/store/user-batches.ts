@@ -1,9 +1,7 @@
 import type { AuditListener, NewAuditRecord } from './audit-log.ts';
+import { bulkInsert, type BulkStatement, bulkStatement, setFromGiven } from './bulk-statement.ts';
 import type { Database, Dialect } from './database.ts';
 import { type Pin, toUser, toUserRow, type User } from './users.ts';
-
-// Prisma spends long on each parameter, and has no update with other values for each row. So rows
-// travel as one JSON parameter. Only the names written in this file ever become part of a statement.
 
 const DETAILS = ['name', 'username', 'email', 'enabled', 'admin', 'search'] as const;
 const PIN = ['serial', 'certificate', 'pinnedAt', 'pinnedBy'] as const;
@@ -20,22 +18,27 @@ const AUDITED = [
   'serial',
 ] as const;
 
-const POSTGRESQL_TYPES: Record<string, string> = {
-  enabled: 'boolean',
-  admin: 'boolean',
-  at: 'timestamp',
-  createdAt: 'timestamp',
-  pinnedAt: 'timestamp',
-  replacedAt: 'timestamp',
-};
+const SQLITE_CACHE_KIB = { usual: 16_000, large: 256_000 };
 
-export interface PinSwap {
-  id: string;
-  from: Pin | null;
-  to: Pin;
+type Member = User & { groups: string[] };
+
+export interface BatchChanges {
+  added: Member[];
+  /** Everything of theirs is written but the number, the pin and the last login. */
+  edited: User[];
+  /** Groups that are new are made. */
+  regrouped: Member[];
+  /** The former pin is kept, and a refusal of the new one is dropped. */
+  pins: { id: string; from: Pin | null; to: Pin; replacedBy: string }[];
+  records: Pick<NewAuditRecord, (typeof AUDITED)[number]>[];
 }
 
-/** Queries about hundreds of users at once. Those that write belong in a transaction. */
+export interface PreparedBatch {
+  statements: BulkStatement[];
+  records: NewAuditRecord[];
+}
+
+/** Queries about hundreds of users at once. */
 export class UserBatches {
   readonly #database: Database;
   readonly #dialect: Dialect;
@@ -105,113 +108,92 @@ export class UserBatches {
     return new Set(rows.map(({ userId }) => userId));
   }
 
-  /** False if an id, a number or a username is taken. The others are then in, so roll back. */
-  async create(users: User[]): Promise<boolean> {
-    const fields = ['id', 'msisdn', ...DETAILS, ...PIN, 'createdAt'] as const;
-    return (await this.#insert('users', fields, users.map(toUserRow))) === users.length;
-  }
-
+  /** Frees them for other users of the same transaction. */
   async clearUsernames(ids: string[]): Promise<void> {
     await this.#database.user.updateMany({ where: { id: { in: ids } }, data: { username: null } });
   }
 
-  /** Writes everything but the number, the pin and the last login. */
-  async saveDetails(users: User[]): Promise<void> {
-    const sql = `UPDATE users SET ${assignments(DETAILS)} FROM given WHERE users.id = given.id`;
-    await this.#run(['id', ...DETAILS], users.map(toUserRow), sql);
-  }
-
-  /** Keeps the former pins and drops refusals of the new ones. False if a pin is no longer `from`: roll back. */
-  async swapPins(swaps: PinSwap[], replacedBy: string): Promise<boolean> {
-    const rows = swaps.map(({ id, from, to }) => ({
-      id,
-      ...pinRow(to),
-      oldSerial: from?.serial ?? '',
-      oldCertificate: from?.certificate ?? '',
-    }));
-    const swapped = await this.#run(
-      ['id', ...PIN, 'oldSerial', 'oldCertificate'],
-      rows,
-      `UPDATE users SET ${assignments(PIN)} FROM given WHERE users.id = given.id
-         AND coalesce(users.serial, '') = old_serial AND coalesce(users.certificate, '') = old_certificate`,
-    );
-    const former = swaps.flatMap(({ id, from, to }) =>
-      from ? { userId: id, ...pinRow(from), replacedAt: to.at, replacedBy } : [],
-    );
-    await this.#insert('former_pins', ['userId', ...PIN, 'replacedAt', 'replacedBy'], former);
-    await this.#run(
-      ['id', 'serial', 'certificate'],
-      rows,
-      `DELETE FROM refused_serials WHERE id IN (
-         SELECT refused.id FROM given JOIN refused_serials refused ON refused.user_id = given.id
-         WHERE refused.serial = given.serial AND refused.certificate = coalesce(given.certificate, refused.certificate))`,
-    );
-    return swapped === swaps.length;
-  }
-
-  async leaveGroups(ids: string[]): Promise<void> {
-    await this.#run(
-      ['id'],
-      ids.map((id) => ({ id })),
-      'DELETE FROM memberships WHERE user_id IN (SELECT id FROM given)',
-    );
-  }
-
-  /** Makes the groups that are new. */
-  async joinGroups(users: { id: string; groups: string[] }[]): Promise<void> {
-    const names = new Set(users.flatMap(({ groups }) => groups));
-    await this.#insert(
-      'groups',
-      ['name'],
-      [...names].map((name) => ({ name })),
-    );
-    const memberships = users.flatMap(({ id, groups }) =>
+  /** Does beforehand all that needs no database, to keep the transaction short. */
+  prepare({ added, edited, regrouped, pins, records }: BatchChanges): PreparedBatch {
+    const dialect = this.#dialect;
+    const memberships = [...added, ...regrouped].flatMap(({ id, groups }) =>
       groups.map((groupName) => ({ userId: id, groupName })),
     );
-    await this.#insert('memberships', ['userId', 'groupName'], memberships);
+    const groups = [...new Set(memberships.map(({ groupName }) => groupName))].map((name) => ({ name }));
+    const statements = [
+      {
+        ...bulkInsert(
+          dialect,
+          'users',
+          ['id', 'msisdn', ...DETAILS, ...PIN, 'createdAt'],
+          added.map(toUserRow),
+        ),
+        needsAll: true,
+      },
+      bulkStatement(
+        dialect,
+        ['id', ...DETAILS],
+        edited.map(toUserRow),
+        `UPDATE users ${setFromGiven(DETAILS)} WHERE users.id = given.id`,
+      ),
+      ...pinStatements(dialect, pins),
+      bulkStatement(
+        dialect,
+        ['id'],
+        regrouped,
+        'DELETE FROM memberships WHERE user_id IN (SELECT id FROM given)',
+      ),
+      bulkInsert(dialect, 'groups', ['name'], groups),
+      bulkInsert(dialect, 'memberships', ['userId', 'groupName'], memberships),
+      bulkInsert(dialect, 'audit_records', AUDITED, records),
+    ];
+    return { statements: statements.filter(({ rows }) => rows > 0), records };
   }
 
-  async record(records: Pick<NewAuditRecord, (typeof AUDITED)[number]>[]): Promise<void> {
-    await this.#insert('audit_records', AUDITED, records);
+  /** In a transaction. False if a new user's id, number or username is taken, or a pin is no longer `from`: roll back. */
+  async write({ statements, records }: PreparedBatch): Promise<boolean> {
+    for (const { sql, json, rows, needsAll } of statements) {
+      const touched = await this.#database.$executeRawUnsafe(sql, json);
+      if (needsAll && touched !== rows) return false;
+    }
     for (const record of records) this.#audited(record);
+    return true;
   }
 
-  /** Skips rows whose key is taken, and says how many went in. */
-  #insert<Row>(table: string, fields: readonly (keyof Row & string)[], rows: Row[]): Promise<number> {
-    // Without a WHERE, SQLite would read ON as part of a join.
-    const sql = `INSERT INTO ${table} (${fields.map(columnOf).join(', ')}) SELECT * FROM given WHERE true ON CONFLICT DO NOTHING`;
-    return this.#run(fields, rows, sql);
+  /** Around a large transaction. SQLite would write each index page to disk again and again, and take three times as long. */
+  async withMoreMemory(work: () => Promise<void>): Promise<void> {
+    if (this.#dialect !== 'sqlite') return work();
+    const set = async (kibibytes: number, temporary: string): Promise<void> => {
+      await this.#database.$executeRawUnsafe(`PRAGMA cache_size = -${kibibytes}`);
+      await this.#database.$executeRawUnsafe(`PRAGMA temp_store = ${temporary}`);
+    };
+    await set(SQLITE_CACHE_KIB.large, 'MEMORY');
+    return work().finally(() => set(SQLITE_CACHE_KIB.usual, 'DEFAULT'));
   }
+}
 
-  /** Runs a statement that finds the rows in a table named `given`. */
-  async #run<Row>(fields: readonly (keyof Row & string)[], rows: Row[], sql: string): Promise<number> {
-    if (rows.length === 0) return 0;
-    const sqlite = this.#dialect === 'sqlite';
-    const stored = (value: unknown): unknown => (sqlite && value instanceof Date ? value.getTime() : value);
-    const json = JSON.stringify(rows.map((row) => fields.map((field) => stored(row[field]))));
-    const columns = fields.map((field, index) => {
-      const cast = sqlite ? '' : `::${POSTGRESQL_TYPES[field] ?? 'text'}`;
-      return `(value ->> ${index})${cast} AS ${columnOf(field)}`;
-    });
-    const source = sqlite ? 'json_each(?)' : 'jsonb_array_elements($1::text::jsonb)';
-    return this.#database.$executeRawUnsafe(
-      `WITH given AS MATERIALIZED (SELECT ${columns.join(', ')} FROM ${source}) ${sql}`,
-      json,
-    );
-  }
+function pinStatements(dialect: Dialect, pins: BatchChanges['pins']): BulkStatement[] {
+  const rows = pins.map(({ id, from, to }) => ({
+    id,
+    ...pinRow(to),
+    oldSerial: from?.serial ?? '',
+    oldCertificate: from?.certificate ?? '',
+  }));
+  const former = pins.flatMap(({ id, from, to, replacedBy }) =>
+    from ? { userId: id, ...pinRow(from), replacedAt: to.at, replacedBy } : [],
+  );
+  const swap = `UPDATE users ${setFromGiven(PIN)} WHERE users.id = given.id
+    AND coalesce(users.serial, '') = old_serial AND coalesce(users.certificate, '') = old_certificate`;
+  const settle = `DELETE FROM refused_serials WHERE id IN (
+    SELECT refused.id FROM given JOIN refused_serials refused ON refused.user_id = given.id
+    WHERE refused.serial = given.serial AND refused.certificate = coalesce(given.certificate, refused.certificate))`;
+  return [
+    { ...bulkStatement(dialect, ['id', ...PIN, 'oldSerial', 'oldCertificate'], rows, swap), needsAll: true },
+    bulkInsert(dialect, 'former_pins', ['userId', ...PIN, 'replacedAt', 'replacedBy'], former),
+    bulkStatement(dialect, ['id', 'serial', 'certificate'], rows, settle),
+  ];
 }
 
 function pinRow({ serial, certificate, at, by }: Pin): Record<(typeof PIN)[number], string | Date | null> {
   return { serial, certificate, pinnedAt: at, pinnedBy: by };
-}
-
-function columnOf(field: string): string {
-  return field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
-}
-
-function assignments(fields: readonly string[]): string {
-  return fields
-    .map(columnOf)
-    .map((column) => `${column} = given.${column}`)
-    .join(', ');
 }

@@ -1,5 +1,7 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { NewAuditRecord } from '../../store/audit-log.ts';
 import type { Transaction } from '../../store/store.ts';
+import type { BatchChanges, PreparedBatch } from '../../store/user-batches.ts';
 import { endAccess, lockUser } from '../access.ts';
 import { type Directory, recordChange } from '../directory.ts';
 import { about } from '../users.ts';
@@ -15,17 +17,22 @@ export class StalePlanError extends Error {}
  * Does what `addUser`, `applyChanges` and `movePin` do, for hundreds of users with each statement: on SQLite, logins wait
  * for this transaction. `mark` is the newest audit record from before the planning.
  */
-export function applyPlan(
+export async function applyPlan(
   directory: Directory,
   plan: Plan,
   mark: number,
   advance: (count: number) => void,
 ): Promise<void> {
-  const { steps } = plan;
-  const changed = steps.filter(({ before }) => before);
-  return directory.store.transaction(async (transaction) => {
-    await transaction.lock('directory');
+  const { store } = directory;
+  const changed = plan.steps.filter(({ before }) => before);
+  const batches: { prepared: PreparedBatch; size: number }[] = [];
+  for await (const slice of slicesOf(plan.steps)) {
+    batches.push({ prepared: store.userBatches.prepare(batchOf(directory, slice)), size: slice.length });
+  }
+
+  const write = async (transaction: Transaction): Promise<void> => {
     const { userBatches } = transaction;
+    await transaction.lock('directory');
     await checkUntouched(transaction, plan, mark);
     // PostgreSQL has no room for a lock on every number, and only a login under way can overlap with us.
     const signingIn = await userBatches.numbersSigningIn();
@@ -34,16 +41,20 @@ export function applyPlan(
 
     for await (const slice of slicesOf(changed.filter(isRenamed)))
       await userBatches.clearUsernames(slice.map(({ after }) => after.id));
-    for await (const slice of slicesOf(steps, advance)) await write(directory, transaction, slice);
+    for (const { prepared, size } of batches) {
+      await nextTurn();
+      if (!(await userBatches.write(prepared))) throw new StalePlanError();
+      advance(size);
+    }
 
-    const demotes = changed.some(({ before }) => isActiveAdmin(before));
-    if (directory.keepsLastAdmin && demotes && (await transaction.users.countAdmins()) === 0)
-      throw new StalePlanError();
-    const detail = `${steps.length - changed.length} added, ${changed.length} changed, ${plan.unchanged.length} unchanged`;
+    const guarded = directory.keepsLastAdmin && changed.some(({ before }) => isActiveAdmin(before));
+    if (guarded && (await transaction.users.countAdmins()) === 0) throw new StalePlanError();
+    const detail = `${plan.steps.length - changed.length} added, ${changed.length} changed, ${plan.unchanged.length} unchanged`;
     await recordChange(directory, transaction, { event: 'users.imported', detail });
     // Last, so that it includes whatever began while we were writing.
     await endAccessOf(directory, transaction, changed);
-  }, TIMEOUT_MS);
+  };
+  await store.userBatches.withMoreMemory(() => store.transaction(write, TIMEOUT_MS));
 }
 
 /** Every act of an admin leaves a record. What logins change, new users and first pins, shows when it is written. */
@@ -63,32 +74,21 @@ async function checkUntouched(
   }
 }
 
-async function write(directory: Directory, { userBatches }: Transaction, steps: Step[]): Promise<void> {
-  const added = steps.flatMap(({ before, after }) => (before ? [] : after));
-  const edited = steps.filter((step) => step.before && changesOf(step, ['serial', 'certificate']).length > 0);
-  const pins = steps.flatMap(({ before, after: { id, pin } }) =>
-    before && pin && pin !== before.pin ? { id, from: before.pin, to: pin } : [],
-  );
-  const regrouped = steps
-    .filter(({ before, after }) => before && before.groups.join() !== after.groups.join())
-    .map(({ after }) => after);
-
-  if (!(await userBatches.create(added))) throw new StalePlanError();
-  await userBatches.saveDetails(edited.map(({ after }) => after));
-  if (!(await userBatches.swapPins(pins, directory.actor.name))) throw new StalePlanError();
-  await userBatches.leaveGroups(regrouped.map(({ id }) => id));
-  await userBatches.joinGroups([...added, ...regrouped]);
-  const common = {
-    at: directory.clock(),
-    outcome: 'success',
-    actor: directory.actor.name,
-    address: directory.actor.address,
-  };
-  await userBatches.record(
-    steps.flatMap((step) =>
+function batchOf({ clock, actor }: Directory, steps: Step[]): BatchChanges {
+  const where = (test: (step: Step) => unknown): Step['after'][] =>
+    steps.filter(test).map(({ after }) => after);
+  const common = { at: clock(), outcome: 'success', actor: actor.name, address: actor.address };
+  return {
+    added: where(({ before }) => !before),
+    edited: where((step) => step.before && changesOf(step, ['groups', 'serial', 'certificate']).length > 0),
+    regrouped: where(({ before, after }) => before && before.groups.join() !== after.groups.join()),
+    pins: steps.flatMap(({ before, after: { id, pin } }) =>
+      before && pin && pin !== before.pin ? { id, from: before.pin, to: pin, replacedBy: actor.name } : [],
+    ),
+    records: steps.flatMap((step) =>
       recordsOf(step).map((record) => ({ ...record, ...about(step.after), ...common })),
     ),
-  );
+  };
 }
 
 function recordsOf(step: Step): Pick<NewAuditRecord, 'event' | 'reason' | 'serial' | 'detail'>[] {

@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { fromCell, toCell } from '../../../src/directory/csv/cells.ts';
 import { parseRows } from '../../../src/directory/csv/rows.ts';
 import { readTable } from '../../../src/directory/csv/table.ts';
@@ -218,7 +218,7 @@ test('any bytes are either read or refused', async () => {
   const piece = fc.oneof(
     fc.uint8Array({ maxLength: 3 }),
     fc
-      .constantFrom(...'",;\t\r\n=\' |', 'sep=', 'number', 'sub', '0791234567', '\ufeff')
+      .constantFrom(...'",;\t\r\n=\' |'.split(''), 'sep=', 'number', 'sub', '0791234567', '\ufeff')
       .map((text) => Buffer.from(text)),
   );
   const sample = Buffer.from(saved());
@@ -239,7 +239,9 @@ test('any bytes are either read or refused', async () => {
 });
 
 test('any text becomes a cell that starts no formula, and comes back the same', () => {
-  const texts = fc.string({ unit: fc.constantFrom(...'=+-@＝\'"; ,1e.a') }).map((text) => text.trim());
+  const texts = fc
+    .string({ unit: fc.constantFrom(...'=+-@＝\'"; ,1e.a'.split('')) })
+    .map((text) => text.trim());
   fc.assert(
     fc.property(texts, (text) => {
       expect(toCell(text)).not.toMatch(/(?:^|;)[" ]*[=+\-@＝]/);
