@@ -8,7 +8,8 @@ import { type Columns, columnsOf, headerScore } from './columns.ts';
 import { decode } from './decode.ts';
 import { numberCell } from './number-cell.ts';
 
-const MAX_ROWS = 200_000;
+/** On SQLite, other processes wait for an import only so long. */
+const MAX_ROWS = 120_000;
 /** A spreadsheet may save every one of its 1,048,576 rows, however empty. */
 const MAX_LINES = 1_100_000;
 const MAX_ROW_LENGTH = 65_536;

@@ -206,7 +206,7 @@ test.each([
     Buffer.concat([file('number,name', '0791234567,Müller\n'), windows1252('0791234568,Zoé')]),
     /Line 2 .*UTF-8, but/,
   ],
-  ['too many rows', `number${'\n1'.repeat(201_000)}`, /more than 200,000 rows/],
+  ['too many rows', `number${'\n1'.repeat(121_000)}`, /more than 120,000 rows/],
   ['an endless line', `number\n${'1'.repeat(70_000)}`, /Line 2 is longer/],
 ])('%s is refused as a whole, with the cause', async (_kind, bytes, cause) => {
   await expect(read(bytes)).rejects.toMatchObject({ code: 'invalid', message: expect.stringMatching(cause) });
