@@ -30,7 +30,7 @@ export async function setPin(
   });
 }
 
-/** The only way that an existing pin changes. */
+/** How an existing pin changes. An import does the same in bulk. */
 export async function movePin(
   directory: Directory,
   transaction: Transaction,

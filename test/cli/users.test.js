@@ -86,7 +86,7 @@ test('wrong usage exits with 2 and names every fault', async () => {
   );
   expect(code).toBe(2);
   expect(stderr).toMatch(
-    /"079" is not a phone number[^]*"123" is not a Mobile ID serial[^]*line break[^]*"nobody"/,
+    /"079" is not a phone number[^]*line break[^]*"nobody"[^]*"123" is not a Mobile ID serial/,
   );
   expect((await users('add')).code).toBe(2);
 });
