@@ -29,7 +29,7 @@ export function register(program: Command): void {
     .option('--secret <secret>', 'use this secret instead of a generated one')
     .action((id: string, flags: Flags) =>
       printClient(flags, (directory) =>
-        addClient(directory, { redirectUris: [], ...enteredOptions(flags), id, secret: flags.secret }),
+        addClient(directory, { ...enteredOptions(flags), id, secret: flags.secret }),
       ),
     );
   command('list', 'list all applications').action(list);

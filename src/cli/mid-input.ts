@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { approvalProblem, transactionApproval, type TransactionApproval } from '../mobileid/approval.ts';
 import { decodeText } from '../mobileid/decode-text.ts';
 import { messageOf } from '../mobileid/system-error.ts';
-import { fitsOnPhone } from '../mobileid/text.ts';
+import { fitsOnPhone, withPrefix } from '../mobileid/text.ts';
 import { UsageError } from './exit.ts';
 
 export interface ContentOptions {
@@ -25,7 +25,7 @@ export function readContent({ text, approval: file }: ContentOptions): Content |
 export function contentForPhone(content: Content, prefix: string): Content {
   if (typeof content === 'string') return textForPhone(content, prefix);
   const dtbd = content.dtbd.map((pair, index) =>
-    index === 0 ? { ...pair, value: prefixed(pair.value, prefix) } : pair,
+    index === 0 ? { ...pair, value: withPrefix(pair.value, prefix) } : pair,
   );
   const problem = approvalProblem({ ...content, dtbd });
   if (problem) throw new UsageError(problem);
@@ -36,7 +36,7 @@ export function textForPhone(typed: string, prefix: string): string {
   if (!typed.trim()) throw new UsageError('The text is empty.');
   if (/[^\P{Cc}\r\n]|[\ufffe\uffff]/u.test(typed))
     throw new UsageError('The text holds a control character.');
-  const text = prefixed(typed, prefix);
+  const text = withPrefix(typed, prefix);
   if (fitsOnPhone(text)) return text;
   throw new UsageError(
     'The text does not fit on the phone: with the prefix 239 characters, or 119 if one is outside GSM 03.38, and no emoji.',
@@ -50,8 +50,4 @@ export function asUsage<T>(what: string, read: () => T): T {
   } catch (cause) {
     throw new UsageError(`${what}: ${messageOf(cause)}`, { cause });
   }
-}
-
-function prefixed(text: string, prefix: string): string {
-  return text.startsWith(prefix.trimEnd()) ? text : `${prefix.trimEnd()} ${text}`;
 }

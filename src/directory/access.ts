@@ -11,7 +11,10 @@ export async function lockUser(transaction: Transaction, msisdn: Msisdn): Promis
 
 /** Ends the users' sign-ins, tokens and open attempts. Up to 500 at a time. */
 export async function endAccess(transaction: Transaction, users: User[], now: Date): Promise<void> {
-  await transaction.oidcRecords.deleteOfUsers(users.map(({ id }) => id));
+  const ids = users.map(({ id }) => id);
+  // Deleting is not enough: a request under way may save what it has read.
+  await transaction.users.beginEpoch(ids);
+  await transaction.oidcRecords.deleteOfUsers(ids);
   const numbers = users.flatMap(({ msisdn }) => msisdn ?? []);
   for (const attempt of await transaction.attempts.unfinishedFor(numbers)) {
     await failAttempt(transaction, attempt, { reason: 'access_ended' }, now);

@@ -10,13 +10,15 @@ const MAX_DETAIL_LENGTH = 500;
 
 export async function failAttempt(
   transaction: Transaction,
-  { id }: Attempt,
+  { id, demands }: Attempt,
   refusal: Refusal,
   now: Date,
   learned: AttemptChanges = {},
 ): Promise<Attempt | undefined> {
   const outcome = REFUSALS[refusal.reason];
-  const changes = { ...learned, error: outcome, portalUrl: refusal.portalUrl ?? null, dueAt: null };
+  // With no browser to come and look, one step is left: telling the application.
+  const dueAt = demands.backchannel ? now : null;
+  const changes = { ...learned, error: outcome, portalUrl: refusal.portalUrl ?? null, dueAt };
   const failed = await transaction.attempts.move(id, ['queued', 'waiting', 'approved'], {
     ...changes,
     state: 'failed',

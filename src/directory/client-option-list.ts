@@ -5,6 +5,7 @@ const described = z.object({
   title: z.string(),
   description: z.string(),
   flag: z.string().optional(),
+  section: z.string().optional(),
   type: z.enum(['string', 'boolean', 'array', 'number', 'integer']),
   enum: z.array(z.string()).optional(),
   items: z.object({ enum: z.array(z.string()).optional() }).optional(),
@@ -18,6 +19,7 @@ export interface ClientOption {
   flag: string;
   title: string;
   description: string;
+  section?: string;
   kind: 'text' | 'switch' | 'list' | 'number';
   /** The only values that a text, or each item of a list, may have. */
   choices?: string[];
@@ -35,12 +37,13 @@ const KINDS = {
 export function clientOptionList(): ClientOption[] {
   const { properties = {} } = z.toJSONSchema(clientOptionFields, { io: 'input' });
   return Object.entries(properties).map(([name, schema]) => {
-    const { title, description, flag, type, ...values } = described.parse(schema);
+    const { title, description, section, flag, type, ...values } = described.parse(schema);
     return {
       name,
       flag: flag ?? name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`),
       title,
       description,
+      section,
       kind: KINDS[type],
       choices: values.enum ?? values.items?.enum,
       default: values.default,

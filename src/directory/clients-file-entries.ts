@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { clientOptionFields, clientOptions } from './client-options.ts';
+import { clientOptionFields, clientOptions, NO_SECRET, usesSecret } from './client-options.ts';
 import { clientSecret } from './client-secrets.ts';
 import { type Fault, readYaml, refusalOf } from './yaml-file.ts';
 import { clientId, type EnteredOptions } from './clients.ts';
@@ -88,8 +88,8 @@ function readSecrets(
   variables: Variables,
   report: Report,
 ): Pick<Entry, 'secret' | 'previousSecret'> {
-  if (fields['public']) {
-    for (const key of SECRET_KEYS) if (key in fields) report([key], 'A public client has no secret.');
+  if (!usesSecret(fields)) {
+    for (const key of SECRET_KEYS) if (key in fields) report([key], NO_SECRET);
     return {};
   }
   if (!Object.keys(fields).some((key) => key === 'secretEnv' || LITERAL_SECRET.test(key))) {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { ClientRow } from '../store/clients.ts';
 import type { Store, Tables, Transaction } from '../store/store.ts';
-import { type ClientOptions, clientOptions } from './client-options.ts';
+import { type ClientOptions, clientOptions, NO_SECRET, usesSecret } from './client-options.ts';
 import { hashSecret, secretOrNew } from './client-secrets.ts';
 import { change, type Directory, DirectoryError, parseInput, recordChange } from './directory.ts';
 import { quoted } from './fields.ts';
@@ -41,11 +41,10 @@ export async function createClient(
 ): Promise<ClientWithSecret> {
   const id = parseInput(clientId, enteredId);
   const options = parseInput(clientOptions, { ...entered, name: entered['name'] ?? id });
-  if (options.public && chosen !== undefined)
-    throw new DirectoryError('invalid', 'A public client has no secret.');
+  if (!usesSecret(options) && chosen !== undefined) throw new DirectoryError('invalid', NO_SECRET);
   if (await transaction.clients.get(id))
     throw new DirectoryError('conflict', `There already is a client with the id ${id}.`);
-  const secret = options.public ? undefined : secretOrNew(chosen);
+  const secret = usesSecret(options) ? secretOrNew(chosen) : undefined;
   const secretHash = secret === undefined ? null : hashSecret(directory.store.vault, id, secret);
   const row = {
     id,
@@ -90,7 +89,8 @@ export async function replaceOptions(
   }
   const edits = differences(optionsOf(client), options);
   if (edits.length === 0) return client;
-  await transaction.clients.update(client.id, { options: JSON.stringify(options) });
+  const dropped = !usesSecret(options) && { secretHash: null, previousSecretHash: null };
+  await transaction.clients.update(client.id, { options: JSON.stringify(options), ...dropped });
   for (const group of options.groups) await transaction.groups.ensure(group);
   await recordChange(directory, transaction, {
     event: 'client.changed',

@@ -1,6 +1,7 @@
 import type { AuditRecord } from '../store/audit-log.ts';
 import { endAccess } from './access.ts';
 import { evidenceOf, type SavedEvidence } from './audit.ts';
+import { type Consent, consentsOf } from './consents.ts';
 import { change, type Directory, recordChange } from './directory.ts';
 import { MAX_PAGE_SIZE } from './paging.ts';
 import { showUser, type UserDetails } from './user-lookup.ts';
@@ -10,6 +11,7 @@ export interface PersonalData {
   user: UserDetails;
   auditRecords: AuditRecord[];
   evidence: SavedEvidence[];
+  consents: Consent[];
 }
 
 /** Everything held on one person. */
@@ -29,7 +31,7 @@ export async function exportPersonalData(directory: Directory, who: string): Pro
     const saved = await evidenceOf(directory, record);
     if (saved) evidence.push(saved);
   }
-  return { user, auditRecords, evidence };
+  return { user, auditRecords, evidence, consents: await consentsOf(directory, user.id) };
 }
 
 /** Audit records stay, without anything that names the person. Only the record of the erasure has their `sub`. */

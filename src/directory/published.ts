@@ -97,6 +97,7 @@ export const publishedPersonalData = z.object({
   user: publishedUserDetails,
   auditRecords: z.array(publishedAuditRecord),
   evidence: z.array(publishedEvidence),
+  consents: z.array(z.object({ clientId: z.string(), scopes: z.array(z.string()) })),
 });
 
 export function publishUser(user: ListedUser): z.output<typeof publishedUser> {
@@ -159,7 +160,7 @@ export function publishAuditRecord(record: AuditRecord): z.output<typeof publish
 export function publishPersonalData({
   user,
   auditRecords,
-  evidence,
+  ...same
 }: PersonalData): z.output<typeof publishedPersonalData> {
-  return { user: publishUserDetails(user), auditRecords: auditRecords.map(publishAuditRecord), evidence };
+  return { user: publishUserDetails(user), auditRecords: auditRecords.map(publishAuditRecord), ...same };
 }

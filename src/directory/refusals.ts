@@ -16,6 +16,7 @@ export const ERROR_CODES = [
   'identity_changed',
   'not_allowed',
   'location_refused',
+  'wrong_code',
   'service_unavailable',
 ] as const;
 
@@ -51,17 +52,21 @@ export const REFUSALS = {
   answer_mismatch: 'signature_invalid',
   signature_invalid: 'signature_invalid',
   access_ended: 'not_allowed',
+  another_user: 'not_allowed',
   not_in_group: 'not_allowed',
   not_an_admin: 'not_allowed',
   no_pinned_serial: 'not_allowed',
   serial_changed: 'identity_changed',
   certificate_changed: 'identity_changed',
+  serial_not_hinted: 'identity_changed',
+  serial_not_known: 'not_allowed',
   wrong_method: 'method_unavailable',
   location_missing: 'location_refused',
   location_uncertain: 'location_refused',
   country_not_allowed: 'location_refused',
 
   // At any time
+  wrong_code: 'wrong_code',
   cancelled_in_browser: 'cancelled',
   interrupted: 'service_unavailable',
   deadline_passed: 'timeout',

@@ -1,3 +1,4 @@
+import { NO_SECRET, usesSecret } from './client-options.ts';
 import { hashSecret, secretOrNew } from './client-secrets.ts';
 import { type Client, type ClientWithSecret, getClient } from './clients.ts';
 import { change, type Directory, DirectoryError, recordChange } from './directory.ts';
@@ -6,7 +7,7 @@ import { change, type Directory, DirectoryError, recordChange } from './director
 export function addSecret(directory: Directory, id: string, chosen?: string): Promise<ClientWithSecret> {
   return change(directory, async (transaction) => {
     const client = await getClient(transaction, id);
-    if (!client.secretHash) throw new DirectoryError('conflict', `${id} has no secret to change.`);
+    if (!usesSecret(client)) throw new DirectoryError('conflict', NO_SECRET);
     if (client.previousSecretHash) {
       throw new DirectoryError('conflict', `${id} has two secrets already. Retire the older one first.`);
     }

@@ -26,9 +26,9 @@ export const userChanges = z
 
 export const newUser = userChanges.extend({ number: msisdnField, serial: serialField.nullish() });
 
-export function blankUser(msisdn: Msisdn, createdAt: Date): User {
+export function blankUser(msisdn: Msisdn | null, createdAt: Date): User {
   const unset = { name: null, username: null, email: null, pin: null, lastLoginAt: null };
-  return { id: randomUUID(), msisdn, enabled: true, admin: false, ...unset, createdAt };
+  return { id: randomUUID(), msisdn, enabled: true, admin: false, accessEpoch: 0, ...unset, createdAt };
 }
 
 export async function addUser(

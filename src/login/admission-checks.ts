@@ -29,6 +29,9 @@ const CHECKS: ((applicant: Applicant) => Refusal | undefined)[] = [
   function accountIsEnabled({ user }) {
     return user && !user.enabled ? { reason: 'access_ended' } : undefined;
   },
+  function accountIsTheOneAskedFor({ attempt: { demands }, user }) {
+    return demands.userId && demands.userId !== user?.id ? { reason: 'another_user' } : undefined;
+  },
   function accountIsInAnAllowedGroup({ attempt, groups }) {
     return mayEnter(attempt.demands.groups ?? [], groups) ? undefined : { reason: 'not_in_group' };
   },
@@ -45,6 +48,16 @@ const CHECKS: ((applicant: Applicant) => Refusal | undefined)[] = [
   function certificateEqualsPin({ user, certificate }) {
     const pinned = user?.pin?.certificate;
     return certificate && pinned && certificate !== pinned ? { reason: 'certificate_changed' } : undefined;
+  },
+  function serialEqualsHint({ attempt: { demands }, serial }) {
+    return demands.hintedSerial && demands.hintedSerial !== serial
+      ? { reason: 'serial_not_hinted' }
+      : undefined;
+  },
+  function serialWasKnownWhereRequired({ attempt: { demands }, user }) {
+    return demands.knownSerial && !user?.pin && !demands.hintedSerial
+      ? { reason: 'serial_not_known' }
+      : undefined;
   },
   function methodIsTheOneAskedFor({ attempt, findings: { method } }) {
     const forced = forcedMethod(attempt.demands.profile);

@@ -12,10 +12,17 @@ import { type Applicant, firstRefusal } from './admission-checks.ts';
 import { forcedMethod } from './demands.ts';
 import { refuse } from './finish.ts';
 import { later, type Login } from './login.ts';
+import { awaitsCode, holdSignature } from './number-matching.ts';
+import { contentOf } from './phone-text.ts';
 
 /** A phone's browser sleeps while its owner confirms in the App, and may take a while to wake. */
 const REDEEM_WITHIN_MS = 5 * 60_000;
-const FOR_AN_ADMIN = new Set<Reason>(['serial_changed', 'certificate_changed', 'no_pinned_serial']);
+const FOR_AN_ADMIN = new Set<Reason>([
+  'serial_changed',
+  'certificate_changed',
+  'no_pinned_serial',
+  'serial_not_known',
+]);
 
 /** The only way to `approved`. */
 export async function admit(login: Login, attempt: Attempt, signed: Signed): Promise<void> {
@@ -23,17 +30,20 @@ export async function admit(login: Login, attempt: Attempt, signed: Signed): Pro
   const now = login.clock();
   let verified: VerifiedSignature;
   try {
-    const expected = { text: attempt.text, trust: rules.trust, at: now, allowSha1: rules.allowSha1 };
+    const expected = { text: contentOf(attempt), trust: rules.trust, at: now, allowSha1: rules.allowSha1 };
     verified = verifySignature(signed.signature, expected);
   } catch (error) {
     if (!(error instanceof SignatureError)) throw error;
     return refuse(login, attempt, { reason: 'signature_invalid', detail: `${error.code}: ${error.message}` });
   }
 
+  const findings = findingsOf(attempt, signed);
+  if (awaitsCode(attempt)) return holdSignature(login, attempt, signed, findings);
+
   const signer = {
     serial: verified.serialNumber,
     certificate: rules.pinning === 'certificate' ? verified.certificate.fingerprint256 : null,
-    findings: findingsOf(attempt, signed),
+    findings,
   };
   const authorities = await store.evidence.learnAuthorities(verified.chain.slice(1).map(({ raw }) => raw));
   await store.transaction(async (transaction) => {
@@ -43,7 +53,12 @@ export async function admit(login: Login, attempt: Attempt, signed: Signed): Pro
     const refusal = firstRefusal(applicant);
     if (refusal) return turnAway(transaction, applicant, refusal, now);
     const account = user ?? blankUser(attempt.msisdn, now);
-    const evidence = { userId: account.id, verifiedAt: now, text: attempt.text, signature: signed.signature };
+    const evidence = {
+      userId: account.id,
+      verifiedAt: now,
+      text: verified.text,
+      signature: signed.signature,
+    };
     const evidenceId = await transaction.evidence.keep(evidence, authorities);
     return approve(transaction, applicant, account, { evidenceId, transactionId: signed.transactionId }, now);
   });
@@ -52,9 +67,12 @@ export async function admit(login: Login, attempt: Attempt, signed: Signed): Pro
 function findingsOf({ findings, demands }: Attempt, { method, location }: Signed): Findings {
   return {
     ...findings,
+    heldSignature: undefined,
     // The guide's answers name no profile. The service then used the one we asked for.
     method: method ?? findings.method ?? forcedMethod(demands.profile),
-    ...(location?.kind === 'located' ? { location } : { locationFailure: location?.cause }),
+    ...(location?.kind === 'located'
+      ? { location }
+      : { locationFailure: location?.cause ?? findings.locationFailure }),
   };
 }
 
@@ -89,7 +107,7 @@ async function approve(
     findings,
     ...proof,
     approvedAt: now,
-    dueAt: later(now, REDEEM_WITHIN_MS),
+    dueAt: attempt.demands.backchannel ? now : later(now, REDEEM_WITHIN_MS),
   });
   // A signature that comes after a cancel approves nothing, and pins nothing.
   if (!approved || (account.pin && (account.pin.certificate || !certificate))) return;

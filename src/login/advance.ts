@@ -1,6 +1,8 @@
 import type { Attempt } from '../store/attempts.ts';
+import { reportBack } from './backchannel.ts';
 import { refuse } from './finish.ts';
 import { claim } from './lease.ts';
+import { isOpen } from './limits.ts';
 import type { Login } from './login.ts';
 import { poll } from './poll.ts';
 import { send } from './send.ts';
@@ -9,7 +11,11 @@ import { imitatePoll } from './withholding.ts';
 /** Takes the attempt's next step, if that is due and nobody else takes it. */
 export async function advance(login: Login, attempt: Attempt): Promise<void> {
   if (!attempt.dueAt || attempt.dueAt > login.clock()) return;
-  if (attempt.state === 'approved') return refuse(login, attempt, { reason: 'not_redeemed' });
+  if (!isOpen(attempt)) {
+    return attempt.demands.backchannel
+      ? reportBack(login, attempt)
+      : refuse(login, attempt, { reason: 'not_redeemed' });
+  }
 
   const claimed = await claim(login, attempt, { state: 'waiting' });
   if (!claimed) return;

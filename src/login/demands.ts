@@ -1,22 +1,69 @@
 import { type Client, CONSOLE_CLIENT_ID } from '../directory/clients.ts';
 import type { Method, ProfileName } from '../mobileid/profiles.ts';
 import type { Demands } from '../store/attempt-details.ts';
+import type { Authentication } from './authentication.ts';
 import type { LoginRules } from './login.ts';
+import { WishError, type Wishes } from './wishes.ts';
 
 /** As Swisscom suggests. Subscriber info comes with no confidence at all. */
 const USUAL_MIN_CONFIDENCE = { geofencing: 0.7, subscriber_info: 0 };
 
-/** What the installation and the client ask of a login. */
-export function demandsOf(client: Client, rules: LoginRules): Demands {
-  const who = { groups: client.groups, admin: client.id === CONSOLE_CLIENT_ID };
-  const method = client.method ?? rules.method;
-  if (client.countries.length === 0 && client.minConfidence === undefined) return { ...who, profile: method };
-  const minConfidence = client.minConfidence ?? USUAL_MIN_CONFIDENCE[rules.locationService];
-  // This profile picks a method that can tell its location.
-  const profile = method === 'any' && rules.locationService === 'geofencing' ? 'geofencing' : method;
-  return { ...who, profile, location: { countries: client.countries, minConfidence } };
+/** What the installation, the client and the request ask of a login. A request can only narrow what the admin set. */
+export function demandsOf(client: Client, rules: LoginRules, wishes: Wishes): Demands {
+  const approval = typeof wishes.dtbd === 'object';
+  const method = narrowed(
+    narrowed(client.method ?? rules.method, wishes.method),
+    approval ? 'app' : undefined,
+  );
+  const location = locationDemand(client, rules, wishes);
+  const locates = (location !== undefined || wishes.location) && rules.locationService === 'geofencing';
+  return {
+    // That profile picks a method that can tell its location.
+    profile: method === 'any' && locates ? 'geofencing' : method,
+    groups: client.groups,
+    admin: client.id === CONSOLE_CLIENT_ID,
+    location,
+    locationWanted: wishes.location,
+    knownSerial: wishes.knownSerial,
+    userId: wishes.userId,
+    approval,
+  };
+}
+
+/** Whether an earlier confirmation will do for this request, so that the phone need not be asked. */
+export function isGoodFor(earlier: Authentication, demands: Demands, wishes: Wishes): boolean {
+  // It says nothing about where the person is now, and it signed another application's text.
+  if (demands.location || wishes.location || wishes.signature || wishes.dtbd !== undefined) return false;
+  const method = forcedMethod(demands.profile);
+  if ((method && method !== earlier.method) || (demands.knownSerial && !earlier.knownSerial)) return false;
+  const { hints = [] } = wishes;
+  return (
+    hints.length === 0 ||
+    hints.some(
+      ({ msisdn, serial = earlier.serial }) => msisdn === earlier.msisdn && serial === earlier.serial,
+    )
+  );
 }
 
 export function forcedMethod(profile: ProfileName): Method | undefined {
   return profile === 'sim' || profile === 'app' ? profile : undefined;
+}
+
+function narrowed(allowed: LoginRules['method'], wished: Method | undefined): LoginRules['method'] {
+  if (wished && (forcedMethod(allowed) ?? wished) !== wished) {
+    throw new WishError(`the request needs the ${wished}, but only the ${allowed} is allowed`);
+  }
+  return wished ?? allowed;
+}
+
+function locationDemand(client: Client, rules: LoginRules, { inSwitzerland }: Wishes): Demands['location'] {
+  const { countries, minConfidence } = client;
+  if (!inSwitzerland && countries.length === 0 && minConfidence === undefined) return undefined;
+  if (inSwitzerland && countries.length > 0 && !countries.includes('CH')) {
+    throw new WishError('the request needs a location in Switzerland, which this client does not allow');
+  }
+  return {
+    countries: inSwitzerland ? ['CH'] : countries,
+    minConfidence: minConfidence ?? USUAL_MIN_CONFIDENCE[rules.locationService],
+  };
 }

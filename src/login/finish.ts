@@ -1,18 +1,9 @@
 import { lockUser } from '../directory/access.ts';
 import { failAttempt, useAttempt } from '../directory/attempt-records.ts';
 import { type Refusal, REFUSALS } from '../directory/refusals.ts';
-import type { Method } from '../mobileid/profiles.ts';
 import type { Attempt, AttemptChanges } from '../store/attempts.ts';
+import { type Authentication, authenticationOf } from './authentication.ts';
 import type { Login } from './login.ts';
-
-/** What a redeemed attempt proves. */
-export interface Authentication {
-  userId: string;
-  at: Date;
-  knownSerial: boolean;
-  method?: Method;
-  locationEnforced: boolean;
-}
 
 /** Fails the attempt, unless it has ended already. */
 export async function refuse(
@@ -48,12 +39,6 @@ export function redeem({ store, clock }: Login, attempt: Attempt): Promise<Authe
     const used = await useAttempt(transaction, attempt, now);
     if (!used) return undefined;
     await transaction.users.update(user.id, { lastLoginAt: now });
-    return {
-      userId: user.id,
-      at: used.approvedAt ?? now,
-      knownSerial: used.knownSerial,
-      method: used.findings.method,
-      locationEnforced: used.demands.location !== undefined,
-    };
+    return authenticationOf(used, user);
   });
 }

@@ -7,7 +7,8 @@ import { chooseLanguage } from './choose-language.ts';
 import { demandsOf } from './demands.ts';
 import type { Interaction } from './interactions.ts';
 import type { LoginRules } from './login.ts';
-import type { Pages } from './pages.ts';
+import { awaitsCode } from './number-matching.ts';
+import { ANYWHERE, type Pages } from './pages.ts';
 
 interface Surroundings {
   pages: Pages;
@@ -32,16 +33,24 @@ export class LoginPage {
   /** Whether the App can be opened from this browser, as far as a browser tells. */
   offersApp(): boolean {
     const { rules } = this.#surroundings;
+    const { client, wishes } = this.interaction;
     const onPhone = /Android.*Mobile|iPhone/.test(this.context.get('User-Agent'));
-    return rules.app2app && onPhone && demandsOf(this.interaction.client, rules).profile === 'app';
+    return rules.app2app && onPhone && demandsOf(client, rules, wishes).profile === 'app';
   }
 
   showForm(locals: Record<string, unknown> = {}, status = 200): void {
+    const { hints = [], numberFixed } = this.interaction.wishes;
+    const numbers = hints.map(({ msisdn }) => formatMsisdn(msisdn));
+    const hinted = { typed: numbers[0], fixedNumbers: numberFixed ? numbers : undefined };
     this.#render(
       'form',
-      { ...locals, offersApp: this.offersApp(), outage: this.#surroundings.outage },
+      { ...hinted, ...locals, offersApp: this.offersApp(), outage: this.#surroundings.outage },
       status,
     );
+  }
+
+  showConsent(): void {
+    this.#render('consent', { scopes: this.interaction.scopesToConsent });
   }
 
   showInvalidNumber(form: URLSearchParams): void {
@@ -72,6 +81,7 @@ export class LoginPage {
       reference,
       ...time,
       appUrl,
+      asksCode: awaitsCode(attempt),
       opensApp: demands.appReturnUrl !== undefined,
     });
   }
@@ -105,7 +115,7 @@ export class LoginPage {
       view,
       status,
       language: this.language,
-      leadsTo: this.interaction.redirectUri,
+      leadsTo: view === 'consent' ? ANYWHERE : this.interaction.redirectUri,
       locals: {
         ...locals,
         termsUrl: this.#surroundings.rules.termsUrl,

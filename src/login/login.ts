@@ -4,6 +4,7 @@ import type { Clock } from '../mobileid/clock.ts';
 import type { Method } from '../mobileid/profiles.ts';
 import type { Trust } from '../mobileid/trust.ts';
 import type { Store } from '../store/store.ts';
+import type { FindBackchannelRequest } from './interactions.ts';
 
 /*
  * One attempt:
@@ -14,7 +15,7 @@ import type { Store } from '../store/store.ts';
  *   start.ts      the form was posted: limits, then a queued attempt
  *   advance.ts    takes the next step: send.ts, or poll.ts, or the end of what is overdue
  *   admission.ts  a signature came: is it good, and may its owner enter?
- *   finish.ts     the browser redeems an approval, or cancels
+ *   finish.ts     the browser redeems an approval, or cancels; without a browser, backchannel.ts does
  *
  * Every step is a conditional update, so any instance may take it and only one does.
  * directory/refusals.ts lists every reason for failing.
@@ -47,6 +48,7 @@ export interface Login {
   rules: LoginRules;
   clock: Clock;
   log: Logger;
+  findBackchannelRequest: FindBackchannelRequest;
   /** Fires when the server stops, for calls that would keep it waiting for a person. */
   stopping: AbortSignal;
 }

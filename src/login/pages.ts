@@ -12,6 +12,9 @@ import type { Messages, Problem } from './messages/messages.ts';
 
 const MESSAGES: Record<Language, Messages> = { de, fr, it, en };
 
+/** For a form whose very purpose is to go on to the application, which may redirect further. */
+export const ANYWHERE = '*';
+
 export interface Site {
   /** The issuer's path, without a trailing slash. */
   basePath: string;
@@ -74,7 +77,9 @@ export class Pages {
       "connect-src 'self'",
       "base-uri 'none'",
       "frame-ancestors 'none'",
-      `form-action 'self'${leadsTo ? ` ${sourceOf(new URL(leadsTo))}` : ''}`,
+      ...(leadsTo === ANYWHERE
+        ? []
+        : [`form-action 'self'${leadsTo ? ` ${sourceOf(new URL(leadsTo))}` : ''}`]),
       ...(this.site.demo ? ["frame-src 'self'"] : []),
     ].join('; ');
   }

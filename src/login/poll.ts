@@ -22,6 +22,10 @@ export async function poll(login: Login, attempt: Attempt): Promise<void> {
     return refuse(login, attempt, unreachable || { reason: 'deadline_passed' });
   }
 
+  const held = attempt.findings.heldSignature;
+  if (held)
+    return admit(login, attempt, { kind: 'signed', transactionId, signature: Buffer.from(held, 'base64') });
+
   const outcome = await login.mobileId.queryStatus({ transactionId, msisdn });
   if (outcome.kind !== 'pending' && outcome.kind !== 'unavailable') return conclude(login, attempt, outcome);
   await login.store.attempts.step(attempt, {

@@ -9,3 +9,10 @@ export function newReference(): string {
     Array.from({ length: 5 }, () => ALPHABET.charAt(randomInt(ALPHABET.length))).join('');
   return `${group()}-${group()}`;
 }
+
+export const CODE_DIGITS = 4;
+
+/** For number matching. */
+export function newCode(): string {
+  return String(randomInt(10 ** (CODE_DIGITS - 1), 10 ** CODE_DIGITS));
+}

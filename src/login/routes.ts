@@ -1,7 +1,6 @@
 import { Router, type RouterContext, type RouterMiddleware } from '@koa/router';
 import { parseMsisdn } from '../mobileid/msisdn.ts';
 import type { Attempt } from '../store/attempts.ts';
-import { demandsOf } from './demands.ts';
 import type { Driver } from './driver.ts';
 import { redeem, refuse } from './finish.ts';
 import { readForm } from './form.ts';
@@ -9,8 +8,10 @@ import type { FindInteraction } from './interactions.ts';
 import { isOpen } from './limits.ts';
 import type { Login } from './login.ts';
 import { LoginPage, secondsLeft } from './login-page.ts';
+import { tryCode } from './number-matching.ts';
 import type { Pages } from './pages.ts';
 import { startAttempt } from './start.ts';
+import { allowsNumber } from './wishes.ts';
 
 interface Dependencies {
   login: Login;
@@ -44,6 +45,8 @@ export function loginRoutes(dependencies: Dependencies): Router {
   router.get('/', route(show));
   router.post('/', route(submit));
   router.get('/status', route(reportStatus, reportExpired));
+  router.post('/code', route(submitCode));
+  router.post('/consent', route(consent));
   router.post('/cancel', route(cancel));
   router.get('/abort', route(returnToApplication));
   return router;
@@ -53,6 +56,7 @@ export function loginRoutes(dependencies: Dependencies): Router {
 async function show(dependencies: Dependencies, page: LoginPage): Promise<void> {
   const { interaction } = page;
   if (interaction.resumeUrl) return page.goTo(interaction.resumeUrl);
+  if (interaction.scopesToConsent) return page.showConsent();
   let attempt = await currentAttempt(dependencies, page);
   if (attempt?.state === 'approved') {
     const authentication = await redeem(dependencies.login, attempt);
@@ -70,25 +74,39 @@ async function show(dependencies: Dependencies, page: LoginPage): Promise<void> 
 
 async function submit({ login, driver }: Dependencies, page: LoginPage): Promise<void> {
   const { context, interaction } = page;
-  if (interaction.resumeUrl) return page.reload();
+  if (interaction.resumeUrl || interaction.scopesToConsent) return page.reload();
   const form = await readForm(context);
   const typed = form.get('msisdn') ?? '';
   const msisdn = parseMsisdn(typed);
-  if (!msisdn) return page.showInvalidNumber(form);
+  if (!msisdn || !allowsNumber(interaction.wishes, msisdn)) return page.showInvalidNumber(form);
   const attempt = await startAttempt(login, {
     interactionUid: interaction.uid,
     client: interaction.client,
     msisdn,
     address: context.ip,
     language: page.language,
-    demands: {
-      ...demandsOf(interaction.client, login.rules),
+    wishes: interaction.wishes,
+    circumstances: {
       termsAccepted: form.has('terms'),
       appReturnUrl: page.offersApp() && !form.has('elsewhere') ? page.absoluteUrl() : undefined,
     },
   });
   driver.nudge(attempt);
   page.reload();
+}
+
+async function submitCode({ login }: Dependencies, page: LoginPage): Promise<void> {
+  const typed = (await readForm(page.context)).get('code') ?? '';
+  const attempt = await login.store.attempts.latestOf(page.interaction.uid);
+  if (attempt) await tryCode(login, attempt, typed);
+  page.reload();
+}
+
+async function consent(_dependencies: Dependencies, page: LoginPage): Promise<void> {
+  const { interaction } = page;
+  return interaction.scopesToConsent && !interaction.resumeUrl
+    ? page.goTo(await interaction.consent())
+    : page.reload();
 }
 
 async function reportStatus(dependencies: Dependencies, page: LoginPage): Promise<void> {

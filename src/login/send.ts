@@ -4,6 +4,7 @@ import type { Attempt } from '../store/attempts.ts';
 import { refuse } from './finish.ts';
 import { claim, keepingClaim } from './lease.ts';
 import { later, type Login } from './login.ts';
+import { contentOf } from './phone-text.ts';
 import { conclude, firstPollAt } from './poll.ts';
 import { imitateSend, reasonToWithhold } from './withholding.ts';
 
@@ -30,16 +31,16 @@ export async function send(login: Login, claimed: Attempt): Promise<void> {
 }
 
 async function ring(login: Login, attempt: Attempt): Promise<void> {
-  const { msisdn, text, language, demands } = attempt;
+  const { msisdn, language, demands } = attempt;
   // The link that opens the App comes with an acknowledgement, which a synchronous request lacks.
   const mode = demands.appReturnUrl ? 'async' : login.rules.mode;
   const request = login.mobileId.requestSignature({
     msisdn,
-    text,
+    text: contentOf(attempt),
     language,
     mode,
     profile: demands.profile,
-    location: demands.location && login.rules.locationService,
+    location: demands.location || demands.locationWanted ? login.rules.locationService : undefined,
     app2app: demands.appReturnUrl ? { redirectUri: demands.appReturnUrl } : undefined,
     signal: mode === 'sync' ? login.stopping : undefined,
   });

@@ -2,29 +2,40 @@ import { failAttempt } from '../directory/attempt-records.ts';
 import type { Client } from '../directory/clients.ts';
 import type { Language } from '../mobileid/language.ts';
 import type { Msisdn } from '../mobileid/msisdn.ts';
-import { loginText } from '../mobileid/text.ts';
 import { transactionTimeoutMs } from '../mobileid/timeouts.ts';
 import type { Demands } from '../store/attempt-details.ts';
 import type { Attempt } from '../store/attempts.ts';
+import { demandsOf } from './demands.ts';
 import { checkLimits } from './limits.ts';
 import { later, type Login } from './login.ts';
 import { networkOf } from './network.ts';
-import { newReference } from './reference.ts';
+import { phoneText } from './phone-text.ts';
+import { newCode, newReference } from './reference.ts';
+import type { Wishes } from './wishes.ts';
 
 export interface AttemptRequest {
+  /** Or a CIBA request's id. */
   interactionUid: string;
   client: Client;
+  wishes: Wishes;
   msisdn: Msisdn;
   address: string;
   language: Language;
-  demands: Demands;
+  /** What this way of signing in adds to the demands. */
+  circumstances?: Pick<Demands, 'termsAccepted' | 'appReturnUrl' | 'backchannel'>;
 }
 
 /** Stores the attempt and asks no phone yet, so the form answers equally fast for every number. */
 export function startAttempt({ store, rules, clock }: Login, request: AttemptRequest): Promise<Attempt> {
-  const { interactionUid, client, msisdn, address, language, demands } = request;
+  const { interactionUid, client, wishes, msisdn, address, language } = request;
   const reference = newReference();
-  const text = loginText({ prefix: rules.prefix, application: client.name, reference, language });
+  const code = client.numberMatching ? newCode() : undefined;
+  const text = phoneText(
+    { prefix: rules.prefix, application: client.name, reference, code, language },
+    wishes,
+  );
+  const hintedSerial = wishes.hints?.find((hint) => hint.msisdn === msisdn)?.serial;
+  const demands = { ...demandsOf(client, rules, wishes), ...request.circumstances, hintedSerial, code };
   return store.transaction(async (transaction) => {
     // Starts take turns, which keeps the limits exact.
     await transaction.lock('starting attempts');

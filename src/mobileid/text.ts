@@ -51,6 +51,11 @@ export interface LoginTextParts {
   language: Language;
 }
 
+/** Puts the provider's prefix in front, unless it is there. */
+export function withPrefix(text: string, prefix: string): string {
+  return text.startsWith(prefix.trimEnd()) ? text : `${prefix.trimEnd()} ${text}`;
+}
+
 /** Whether the service takes this text: 239 places, or 119 once a character is outside GSM 03.38. */
 export function fitsOnPhone(text: string): boolean {
   if (BEYOND_UCS2.test(text)) return false;

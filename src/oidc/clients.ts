@@ -1,10 +1,10 @@
-import type { Adapter, AdapterPayload, Client as OidcClient, Provider } from 'oidc-provider';
+import { type Adapter, type Client as OidcClient, errors, type Provider } from 'oidc-provider';
 import { z } from 'zod';
-import { isAppUri } from '../directory/client-options.ts';
 import { secretMatches } from '../directory/client-secrets.ts';
 import { type Client, CONSOLE_CLIENT_ID, findClientRow, toClient } from '../directory/clients.ts';
 import type { ClientRow } from '../store/clients.ts';
 import type { Store } from '../store/store.ts';
+import { metadataOf } from './client-metadata.ts';
 
 const clientRow = z.object({
   id: z.string(),
@@ -16,6 +16,11 @@ const clientRow = z.object({
 
 /** Our own client travels along with the library's, so that a request reads it once. */
 export const EXTRA_METADATA = ['directory_entry'];
+
+/** They make a stranger prove which sector is theirs. Here an admin adds each client, and each is its own sector. */
+const RULES_FOR_SELF_REGISTRATION =
+  /^pairwise |^jwks_uri is mandatory|notification_endpoint must be a https uri$/;
+const clientSchema = z.custom<{ prototype: { invalidate: unknown } }>((value) => typeof value === 'function');
 
 const entries = new WeakMap<OidcClient, Client>();
 
@@ -29,7 +34,13 @@ export type FindClientRow = (id: string) => Promise<ClientRow | undefined>;
 
 /** The console is a client like any other, but nobody can change or remove it. */
 export function clientFinder(store: Store, issuer: string): FindClientRow {
-  const options = { name: 'Administration', redirectUris: [consoleCallback(issuer)], public: true };
+  const options = {
+    name: 'Administration',
+    redirectUris: [consoleCallback(issuer)],
+    public: true,
+    scopes: [],
+    maxAge: 0,
+  };
   const secretless = { secretHash: null, previousSecretHash: null, createdAt: new Date(0) };
   const consoleRow = { ...secretless, id: CONSOLE_CLIENT_ID, options: JSON.stringify(options) };
   return (id) => (id === CONSOLE_CLIENT_ID ? Promise.resolve(consoleRow) : findClientRow(store, id));
@@ -56,23 +67,19 @@ export function clientAdapter(findRow: FindClientRow): Adapter {
   };
 }
 
-/** The library holds the hash in the secret's place. That is why no method that needs the secret itself is offered. */
-export function compareSecretsByHash(provider: Provider, store: Store): void {
+export function allowsOrigin(client: OidcClient, origin: string): boolean {
+  const entry = entryOf(client);
+  const ownPages = entry.public ? entry.redirectUris.map((uri) => new URL(uri).origin) : [];
+  return origin !== 'null' && [...ownPages, ...entry.corsOrigins].includes(origin);
+}
+
+export function adaptClients(provider: Provider, store: Store): void {
+  // Only hashes are stored, which is why no method that needs the secret itself is offered.
   provider.Client.prototype.compareClientSecret = function (this: OidcClient, presented: string): boolean {
     return secretMatches(store.vault, entryOf(this), presented);
   };
-}
-
-function metadataOf(row: ClientRow): AdapterPayload {
-  const client = toClient(row);
-  return {
-    client_id: client.id,
-    client_name: client.name,
-    client_secret: client.secretHash ?? undefined,
-    // The library takes client_secret_post for this too.
-    token_endpoint_auth_method: client.public ? 'none' : 'client_secret_basic',
-    application_type: client.redirectUris.some(isAppUri) ? 'native' : 'web',
-    redirect_uris: client.redirectUris,
-    directory_entry: row,
+  const schema = clientSchema.parse(Reflect.get(provider.Client, 'Schema'));
+  schema.prototype.invalidate = (message: string): void => {
+    if (!RULES_FOR_SELF_REGISTRATION.test(message)) throw new errors.InvalidClientMetadata(message);
   };
 }

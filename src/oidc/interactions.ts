@@ -1,16 +1,13 @@
 import { errors, type InteractionResults, type Provider } from 'oidc-provider';
-import { z } from 'zod';
+import { SCOPES } from '../directory/client-options.ts';
+import { rememberConsent } from '../directory/consents.ts';
 import type { FindInteraction } from '../login/interactions.ts';
-import { acrOf, amrOf } from './claims.ts';
+import type { Login } from '../login/login.ts';
+import { amrOf } from './acr.ts';
 import { entryOf } from './clients.ts';
+import { parameters, scopesOf, wishesOf } from './parameters.ts';
 
-const parameters = z.object({
-  client_id: z.string(),
-  redirect_uri: z.string().optional(),
-  ui_locales: z.string().optional(),
-});
-
-export function interactionFinder(provider: Provider): FindInteraction {
+export function interactionFinder(provider: Provider, login: Login): FindInteraction {
   return async (context) => {
     const interaction = await provider
       .interactionDetails(context.req, context.res)
@@ -20,9 +17,10 @@ export function interactionFinder(provider: Provider): FindInteraction {
       });
     if (!interaction) return undefined;
     const asked = parameters.parse(interaction.params);
-    const client = await provider.Client.find(asked.client_id);
+    const client = await provider.Client.find(asked.client_id ?? '');
     if (!client) return undefined;
 
+    const scopes = ['openid', ...SCOPES].filter((scope) => scopesOf(asked).includes(scope));
     const finish = async (result: InteractionResults): Promise<string> => {
       interaction.result = result;
       await interaction.persist();
@@ -31,20 +29,24 @@ export function interactionFinder(provider: Provider): FindInteraction {
     return {
       uid: interaction.uid,
       client: entryOf(client),
+      wishes: wishesOf(asked),
+      scopesToConsent: interaction.prompt.name === 'consent' ? scopes : undefined,
       uiLocales: asked.ui_locales,
       redirectUri: asked.redirect_uri,
       resumeUrl: interaction.result ? interaction.returnTo : undefined,
-      succeed: (authentication) =>
-        finish({
-          login: {
-            accountId: authentication.userId,
-            ts: Math.floor(authentication.at.getTime() / 1000),
-            acr: acrOf(authentication),
-            amr: amrOf(authentication),
-            // The sign-in also ends with the browser.
-            remember: false,
-          },
-        }),
+      succeed(authentication) {
+        const { userId: accountId, at: ts } = authentication;
+        // Not remembered: the sign-in also ends with the browser.
+        return finish({
+          login: { accountId, ts, amr: amrOf(authentication), remember: false, authentication },
+        });
+      },
+      async consent() {
+        const userId = interaction.session?.accountId;
+        if (!userId) throw new Error('Consent was asked of nobody');
+        await rememberConsent(login, userId, { clientId: client.clientId, scopes }, context.ip);
+        return finish({ ...interaction.lastSubmission, consent: {} });
+      },
       deny: () => finish({ error: 'access_denied', error_description: 'The person did not sign in' }),
     };
   };

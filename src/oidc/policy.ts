@@ -1,64 +1,112 @@
-import { type Grant, interactionPolicy, type KoaContextWithOIDC } from 'oidc-provider';
-import { demandsOf, forcedMethod } from '../login/demands.ts';
-import type { LoginRules } from '../login/login.ts';
-import type { Clock } from '../mobileid/clock.ts';
+import { errors, type Grant, interactionPolicy, type KoaContextWithOIDC } from 'oidc-provider';
+import { consentedScopes } from '../directory/consents.ts';
+import { demandsOf, isGoodFor } from '../login/demands.ts';
+import type { Login } from '../login/login.ts';
+import { acrOf } from './acr.ts';
 import { entryOf } from './clients.ts';
+import { parameters, scopesOf, wishesOf } from './parameters.ts';
+import { currentAuthentication, freshAuthentication, proofFor } from './proof.ts';
 
-const { Check, base } = interactionPolicy;
+const { Check, Prompt, base } = interactionPolicy;
 
-interface PolicyOptions {
-  sessionSeconds: number;
-  rules: LoginRules;
-  clock: Clock;
-}
-
-/** When a live sign-in is not enough, and the login page is shown. */
-export function loginPolicy({ sessionSeconds, rules, clock }: PolicyOptions): interactionPolicy.Prompt[] {
-  const policy = base();
-  const askAgainIf = (reason: string, holds: (oidc: KoaContextWithOIDC['oidc']) => boolean): void => {
-    const check = ({ oidc }: KoaContextWithOIDC): boolean =>
-      oidc.session?.accountId !== undefined && holds(oidc);
-    policy
-      .get('login')
-      ?.checks.add(new Check(reason, 'End-User authentication is required', 'login_required', check));
-  };
-  askAgainIf('account_unavailable', ({ account }) => account === undefined);
-  askAgainIf(
-    'sign_in_expired',
-    ({ session, result }) =>
-      !result?.login && clock().getTime() / 1000 >= (session?.loginTs ?? 0) + sessionSeconds,
+/** Each step runs only once those before it need nothing: the login page, the consent page, then the tokens' proof. */
+export function loginPolicy(login: Login, sessionSeconds: number): interactionPolicy.Prompt[] {
+  const prompt = base().get('login');
+  if (!prompt) throw new Error('oidc-provider has no login prompt');
+  const needsLogin = (context: KoaContextWithOIDC): boolean =>
+    !signInSuffices(context, login, sessionSeconds);
+  prompt.checks.add(
+    new Check('sign_in_insufficient', 'End-User authentication is required', 'login_required', needsLogin),
   );
-  askAgainIf('demands_not_met', ({ client, session, result }) => {
-    if (!client || result?.login) return false;
-    const { profile, location, admin } = demandsOf(entryOf(client), rules);
-    const method = forcedMethod(profile);
-    // An earlier sign-in says nothing about where the person is now.
-    // The console is not opened by a sign-in that was meant for something else.
-    return (
-      admin === true ||
-      location !== undefined ||
-      (method !== undefined && !session?.amr?.includes(`mid_${method}`))
-    );
-  });
-  // An admin added every client, so nobody is asked for consent. `prompt=consent` stays a valid thing to send.
-  policy.get('consent')?.checks.clear();
-  return policy;
+  refuseOtherPerson(prompt);
+
+  const consent = new Prompt({ name: 'consent', requestable: true });
+  // `prompt=consent` stays a valid thing to send for a client that needs none.
+  consent.checks.clear();
+  consent.checks.add(
+    new Check('consent_missing', 'End-User consent is required', 'consent_required', (context) =>
+      needsConsent(context, login),
+    ),
+  );
+
+  const proof = new Prompt(
+    { name: 'proof' },
+    new Check('never', 'never prompts', (context) => attachProof(context, login)),
+  );
+  return [prompt, consent, proof];
 }
 
-/** Grants the scopes that were asked for. A grant outlives its sign-in, so that no token dies with it early. */
-export async function grantRequestedScopes({ oidc }: KoaContextWithOIDC): Promise<Grant | undefined> {
-  const { client, session, account, provider } = oidc;
+function signInSuffices(
+  context: KoaContextWithOIDC,
+  { rules, clock }: Login,
+  sessionSeconds: number,
+): boolean {
+  const { account, client, params } = context.oidc;
+  const authentication = currentAuthentication(context);
+  if (!account || !client || !authentication) return false;
+  // That attempt was made for this very request, and met its demands.
+  if (freshAuthentication(context)) return true;
+  const entry = entryOf(client);
+  const maxAge = Math.min(sessionSeconds, entry.maxAge ?? Infinity);
+  if (maxAge === 0 || clock().getTime() / 1000 >= authentication.at + maxAge) return false;
+  const wishes = wishesOf(parameters.parse(params));
+  return isGoodFor(authentication, demandsOf(entry, rules, wishes), wishes);
+}
+
+/** The library would show the login page again and again, without a word. */
+function refuseOtherPerson(prompt: interactionPolicy.Prompt): void {
+  const hint = prompt.checks.get('id_token_hint');
+  const differs = hint?.check;
+  if (!hint || !differs) throw new Error('oidc-provider has no check of id_token_hint');
+  hint.check = async (context) => {
+    const mismatch = await differs(context);
+    if (mismatch && freshAuthentication(context))
+      throw new errors.LoginRequired('someone else than id_token_hint names signed in');
+    return mismatch;
+  };
+}
+
+async function needsConsent({ oidc }: KoaContextWithOIDC, login: Login): Promise<boolean> {
+  const { client, account } = oidc;
+  if (!client || !account || !entryOf(client).thirdParty || oidc.result?.consent) return false;
+  const given = await consentedScopes(login, account.accountId, client.clientId);
+  return (
+    oidc.prompts.has('consent') || [...oidc.requestParamOIDCScopes].some((scope) => !given.includes(scope))
+  );
+}
+
+async function attachProof(context: KoaContextWithOIDC, { mobileId }: Login): Promise<false> {
+  const { oidc } = context;
+  const asked = parameters.parse(oidc.params);
+  const authentication = currentAuthentication(context);
+  const acr = authentication && acrOf(authentication, asked.acr_values);
+  if (!authentication || !acr)
+    throw new errors.UnmetAuthenticationRequirements('no level of acr_values was reached');
+  // The library would take the sign-in's, but each request gets the name that it asked for.
+  Object.defineProperty(oidc, 'acr', { value: acr });
+  Object.assign(oidc.claims, { proof: await proofFor(mobileId, authentication, scopesOf(asked)) });
+  return false;
+}
+
+/** Grants the scopes that were asked for; the policy still stands between a grant and a code. */
+export async function loadGrant(context: KoaContextWithOIDC): Promise<Grant | undefined> {
+  const { client, session, account, provider, requestParamOIDCScopes: asked } = context.oidc;
   if (!client || !session || !account) return undefined;
+  // The first hook after the library has noted a login in the sign-in.
+  const authentication = freshAuthentication(context);
+  if (authentication) Object.assign(session, { authentication });
+
   const grantId = session.grantIdFor(client.clientId);
   const existing = grantId ? await provider.Grant.find(grantId) : undefined;
   const granted = new Set(existing?.getOIDCScope().split(' '));
-  const missing = [...oidc.requestParamOIDCScopes].filter((scope) => !granted.has(scope));
-  const sinceThisSignIn = existing && !oidc.result?.login && (existing.iat ?? 0) >= (session.loginTs ?? 0);
-  if (sinceThisSignIn && missing.length === 0) return existing;
+  const missing = [...asked].filter((scope) => !granted.has(scope));
+  // A grant's life starts anew with each confirmation, so that it outlasts every token of it.
+  const current = existing && !authentication && (existing.iat ?? 0) >= (session.loginTs ?? 0);
+  if (current && missing.length === 0) return existing;
 
   const grant = existing ?? new provider.Grant({ accountId: account.accountId, clientId: client.clientId });
   if (missing.length > 0) grant.addOIDCScope(missing.join(' '));
-  Object.assign(grant, { iat: undefined, exp: undefined });
+  Object.assign(grant, { iat: undefined, exp: undefined, expiresIn: undefined });
   await grant.save();
   return grant;
 }

@@ -1,115 +1,150 @@
-import type { Logger } from 'pino';
-import { type Configuration, errors, Provider } from 'oidc-provider';
-import type { LoginRules } from '../login/login.ts';
+import type { Middleware } from 'koa';
+import { type Configuration, type JWKS, Provider } from 'oidc-provider';
+import { SCOPES, SIGNING_ALGORITHMS } from '../directory/client-options.ts';
+import type { Driver } from '../login/driver.ts';
+import { readForm } from '../login/form.ts';
+import type { Login } from '../login/login.ts';
 import type { Pages } from '../login/pages.ts';
-import type { Clock } from '../mobileid/clock.ts';
 import { LANGUAGES } from '../mobileid/language.ts';
 import { OidcAdapter } from '../store/oidc-adapter.ts';
-import type { Store } from '../store/store.ts';
-import { accountFinder, ACR_VALUES, CLAIMS_BY_SCOPE } from './claims.ts';
-import { clientAdapter, clientFinder, compareSecretsByHash, entryOf, EXTRA_METADATA } from './clients.ts';
-import { grantRequestedScopes, loginPolicy } from './policy.ts';
-import { loadSigningKeys } from './signing-keys.ts';
+import { accountFinder, findAccount } from './accounts.ts';
+import { ACR_VALUES } from './acr.ts';
+import { cibaFeature } from './ciba.ts';
+import { CLAIMS_BY_SCOPE } from './claims.ts';
+import {
+  adaptClients,
+  allowsOrigin,
+  clientAdapter,
+  clientFinder,
+  entryOf,
+  EXTRA_METADATA,
+} from './clients.ts';
+import { type Lifetimes, lifetimes, mayRefresh } from './lifetimes.ts';
+import { checkRequestObject, extraParameters } from './parameters.ts';
+import { loadGrant, loginPolicy } from './policy.ts';
+import { keepAuthenticationInSessions, proofIn } from './proof.ts';
+import { devicePages, errorPage, logoutPages } from './protocol-pages.ts';
 
-const CODE_SECONDS = 60;
-const TOKEN_SECONDS = 10 * 60;
-export const INTERACTION_SECONDS = 30 * 60;
-
-export interface ProviderOptions {
+export interface ProviderOptions extends Lifetimes {
   issuer: string;
-  sessionSeconds: number;
-  rules: LoginRules;
-  store: Store;
+  login: Login;
+  driver: Driver;
   pages: Pages;
-  clock: Clock;
-  log: Logger;
 }
 
-export async function createProvider(options: ProviderOptions): Promise<Provider> {
-  const { issuer, store, pages, clock, log } = options;
-  const findClientRow = clientFinder(store, issuer);
+export function createProvider(options: ProviderOptions, jwks: JWKS): Provider {
+  const { issuer, login, pages } = options;
+  const { store, clock, log } = login;
+  const clients = clientAdapter(clientFinder(store, issuer));
+  const findByAuthentication = accountFinder(store);
+  const algorithms = [...SIGNING_ALGORITHMS];
   const provider = new Provider(issuer, {
-    adapter: (model) =>
-      model === 'Client' ? clientAdapter(findClientRow) : new OidcAdapter(model, store.oidcRecords, clock),
-    jwks: await loadSigningKeys(store, clock),
+    adapter: (model) => (model === 'Client' ? clients : new OidcAdapter(model, store.oidcRecords, clock)),
+    jwks,
     cookies: cookies(options),
-    ttl: lifetimes(options),
+    ttl: lifetimes(options, clock),
+    features: features(options),
 
     responseTypes: ['code'],
     pkce: { required: (_context, client) => entryOf(client).requirePkce },
-    clientAuthMethods: ['client_secret_basic', 'client_secret_post', 'none'],
+    rotateRefreshToken: true,
+    clientAuthMethods: ['client_secret_basic', 'client_secret_post', 'private_key_jwt', 'none'],
     extraClientMetadata: { properties: EXTRA_METADATA },
-    clientBasedCORS: (_context, origin, client) =>
-      client.clientAuthMethod === 'none' &&
-      origin !== 'null' &&
-      (client.redirectUris ?? []).some((uri) => new URL(uri).origin === origin),
-    enabledJWA: { idTokenSigningAlgValues: ['RS256'] },
-    features: {
-      devInteractions: { enabled: false },
-      dPoP: { enabled: false },
-      pushedAuthorizationRequests: { enabled: false },
-      resourceIndicators: { enabled: false },
-      rpInitiatedLogout: { enabled: false },
+    clientBasedCORS: (_context, origin, client) => allowsOrigin(client, origin),
+    enabledJWA: {
+      idTokenSigningAlgValues: algorithms,
+      clientAuthSigningAlgValues: algorithms,
+      requestObjectSigningAlgValues: algorithms,
+      dPoPSigningAlgValues: algorithms,
     },
 
-    scopes: ['openid'],
+    scopes: ['openid', ...SCOPES],
     claims: CLAIMS_BY_SCOPE,
     acrValues: ACR_VALUES,
+    extraParams: extraParameters(login.rules),
     // Many clients never call userinfo, so a scope's claims go into the ID token too.
     conformIdTokenClaims: false,
-    findAccount: accountFinder(store),
-    loadExistingGrant: grantRequestedScopes,
+    subjectTypes: ['public', 'pairwise'],
+    pairwiseIdentifier: (_context, userId, client) =>
+      store.vault.digest(`subject at ${client.clientId}`, userId),
+    sectorIdentifierUriValidate: () => false,
+    findAccount(context, id, token) {
+      const refreshing = context.oidc.entities.RefreshToken;
+      if (refreshing && !mayRefresh(options, clock, refreshing.authTime ?? 0)) return undefined;
+      return findByAuthentication(context, id, token);
+    },
+    loadExistingGrant: loadGrant,
 
     interactions: {
-      policy: loginPolicy(options),
-      url: (_context, interaction) => `${pages.site.basePath}/interaction/${interaction.uid}`,
+      policy: loginPolicy(login, options.sessionSeconds),
+      url: ({ query }, { uid }) => `${pages.site.basePath}/interaction/${uid}${languageOf(query['lang'])}`,
     },
-    discovery: { ui_locales_supported: [...LANGUAGES] },
+    discovery: { ui_locales_supported: [...LANGUAGES], backchannel_user_code_parameter_supported: false },
     renderError: errorPage(pages),
   });
   // server/edge.ts has replaced the forwarded headers with ones that can be believed.
   provider.proxy = true;
-  compareSecretsByHash(provider, store);
+  adaptClients(provider, store);
+  keepAuthenticationInSessions(provider);
   provider.on('server_error', (_context, error) => log.error({ err: error }, 'A request failed'));
-  provider.use(async (context, next) => {
-    await next();
-    if (context.status === 404 && !context.body) pages.problem(context, 'not_found', 404);
-  });
+  provider.use(pageRequests(pages));
   return provider;
 }
 
-function cookies({ issuer, store, pages }: ProviderOptions): Configuration['cookies'] {
+function features({ login, driver, pages }: ProviderOptions): Configuration['features'] {
+  return {
+    devInteractions: { enabled: false },
+    resourceIndicators: { enabled: false },
+    dPoP: { enabled: true },
+    pushedAuthorizationRequests: { enabled: true },
+    requestObjects: { enabled: true, assertJwtClaimsAndHeader: checkRequestObject },
+    revocation: {
+      enabled: true,
+      allowedPolicy: (_context, client, token) => token.clientId === client.clientId,
+    },
+    introspection: {
+      enabled: true,
+      async allowedPolicy(_context, client, token) {
+        if (token.clientId !== client.clientId || !('accountId' in token)) return false;
+        return (
+          (await findAccount(login.store, entryOf(client), token.accountId, proofIn(token))) !== undefined
+        );
+      },
+    },
+    rpInitiatedLogout: logoutPages(pages),
+    backchannelLogout: { enabled: true },
+    deviceFlow: devicePages(pages),
+    ciba: cibaFeature(login, driver),
+  };
+}
+
+function cookies({ issuer, login, pages }: ProviderOptions): Configuration['cookies'] {
   const path = pages.site.basePath || '/';
   // The prefix keeps a neighbouring subdomain from planting its own sign-in. Browsers allow it on the root path only.
   const prefix = issuer.startsWith('https:') && path === '/' ? '__Host-' : '';
   return {
-    keys: [store.vault.cookieKey],
+    keys: [login.store.vault.cookieKey],
     names: { session: `${prefix}mid_session`, interaction: 'mid_interaction', resume: 'mid_resume' },
     long: { httpOnly: true, sameSite: 'lax', path },
   };
 }
 
-function lifetimes({ sessionSeconds, clock }: ProviderOptions): Configuration['ttl'] {
-  return {
-    AuthorizationCode: CODE_SECONDS,
-    AccessToken: TOKEN_SECONDS,
-    IdToken: TOKEN_SECONDS,
-    Interaction: INTERACTION_SECONDS,
-    Grant: sessionSeconds + TOKEN_SECONDS,
-    // Counted from the confirmation on the phone, so that use never extends it. The policy enforces the exact end.
-    Session: (_context, { loginTs }) =>
-      loginTs === undefined
-        ? INTERACTION_SECONDS
-        : Math.max(CODE_SECONDS, Math.floor(loginTs + sessionSeconds - clock().getTime() / 1000)),
-  };
+/** A language that was chosen on the device flow's pages lasts into the login. */
+function languageOf(chosen: unknown): string {
+  const language = LANGUAGES.find((code) => code === chosen);
+  return language ? `?lang=${language}` : '';
 }
 
-function errorPage(pages: Pages): Configuration['renderError'] {
-  return (context, out, error) => {
-    const uiLocales = [context.query['ui_locales'] ?? []].flat().join(' ');
-    if (error instanceof errors.SessionNotFound) return pages.problem(context, 'expired', 400, { uiLocales });
-    if (context.status >= 500) return pages.problem(context, 'server_error', context.status, { uiLocales });
-    const detail = [out.error, out.error_description].filter(Boolean).join(': ');
-    return pages.problem(context, 'bad_request', context.status, { detail, uiLocales });
+function pageRequests(pages: Pages): Middleware {
+  return async (context, next) => {
+    // Another site's form post comes without our cookies. The redirect that follows has them.
+    if (context.method === 'POST' && (context.path === '/auth' || context.path === '/session/end')) {
+      context.status = 303;
+      return context.redirect(
+        `${pages.site.basePath}${context.path}?${(await readForm(context)).toString()}`,
+      );
+    }
+    await next();
+    if (context.status === 404 && !context.body) pages.problem(context, 'not_found', 404);
   };
 }

@@ -6,13 +6,16 @@ import { apiRoutes } from '../admin/api/routes.ts';
 import { consoleRoutes } from '../admin/console/routes.ts';
 import { Driver } from '../login/driver.ts';
 import { Heartbeat } from '../login/heartbeat.ts';
+import type { FindBackchannelRequest } from '../login/interactions.ts';
 import type { Login, LoginRules } from '../login/login.ts';
 import { Pages, type Site } from '../login/pages.ts';
 import { loginRoutes } from '../login/routes.ts';
 import { type Clock, systemClock } from '../mobileid/clock.ts';
+import { backchannelRequest } from '../oidc/ciba.ts';
 import { consoleSignIn } from '../oidc/console-sign-in.ts';
 import { interactionFinder } from '../oidc/interactions.ts';
 import { createProvider } from '../oidc/provider.ts';
+import { loadSigningKeys } from '../oidc/signing-keys.ts';
 import { openStore, type Store } from '../store/store.ts';
 import { createApp } from './app.ts';
 import { certificatesInUse } from './certificates.ts';
@@ -56,15 +59,29 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
   const { clock = systemClock, log = pino({ level: settings.LOG_LEVEL }), demo } = options;
   const issuer = settings.ISSUER;
   const pages = new Pages({ basePath: basePathOf(issuer), demo });
-  const sessionSeconds = settings.SESSION_MINUTES * 60;
   const rules = loginRules(settings);
-  const provider = await createProvider({ issuer, sessionSeconds, rules, store, pages, clock, log });
-
   const mobileId = connectMobileId(settings, clock);
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
-  const login: Login = { store, mobileId, rules, clock, log, stopping: stopping.signal };
+  const findBackchannelRequest: FindBackchannelRequest = (id) => backchannelRequest(provider, login, id);
+  const login: Login = {
+    store,
+    mobileId,
+    rules,
+    clock,
+    log,
+    findBackchannelRequest,
+    stopping: stopping.signal,
+  };
   const driver = new Driver(login);
+  const lifetimes = {
+    sessionSeconds: settings.SESSION_MINUTES * 60,
+    refreshSeconds: settings.REFRESH_TOKEN_DAYS * 86_400,
+  };
+  const provider = createProvider(
+    { issuer, ...lifetimes, login, driver, pages },
+    await loadSigningKeys(store, clock),
+  );
   const heartbeat = new Heartbeat(login);
   const administration: Administration = {
     issuer,
@@ -77,7 +94,7 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
     certificates: () => certificatesInUse(settings),
   };
   const routers = [
-    loginRoutes({ login, driver, pages, heartbeat, findInteraction: interactionFinder(provider) }),
+    loginRoutes({ login, driver, pages, heartbeat, findInteraction: interactionFinder(provider, login) }),
     consoleRoutes({ ...administration, pages, signIn: consoleSignIn(provider) }),
     apiRoutes(administration),
     healthRoutes(store, heartbeat),

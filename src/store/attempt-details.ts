@@ -8,6 +8,19 @@ export const demands = z.object({
   admin: z.boolean().optional(),
   /** No countries means any. */
   location: z.object({ countries: z.array(z.string()), minConfidence: z.number() }).optional(),
+  /** Ask for the location, but let the person in without it. */
+  locationWanted: z.boolean().optional(),
+  /** The serial must have been known before this login. */
+  knownSerial: z.boolean().optional(),
+  /** The application says who must sign. */
+  hintedSerial: z.string().optional(),
+  userId: z.string().optional(),
+  /** The attempt's text is a transaction approval, as JSON. */
+  approval: z.boolean().optional(),
+  /** Number matching: on the phone, and never on the page. */
+  code: z.string().optional(),
+  /** The sealed id of the CIBA request that waits for the result. */
+  backchannel: z.string().optional(),
   /** Whether the person accepted Mobile ID's terms, and so may be activated. */
   termsAccepted: z.boolean().optional(),
   /** Where the App sends the person back to, if it is opened from the page. */
@@ -16,7 +29,7 @@ export const demands = z.object({
 
 export type Demands = z.output<typeof demands>;
 
-/** What Mobile ID told us besides the signature. None of it is signed. */
+/** What Mobile ID told us. Method and location are not signed. */
 export const findings = z.object({
   method: z.enum(['sim', 'app']).optional(),
   location: z
@@ -29,6 +42,8 @@ export const findings = z.object({
     })
     .optional(),
   locationFailure: z.string().optional(),
+  /** A signature, in base64, that waits for number matching. */
+  heldSignature: z.string().optional(),
 });
 
 export type Findings = z.output<typeof findings>;

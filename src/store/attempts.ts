@@ -105,6 +105,11 @@ export class Attempts {
     return row && toAttempt(row);
   }
 
+  /** True for the first try only. */
+  async typeCode(id: number, typedCode: string): Promise<boolean> {
+    return (await this.#rows.updateMany({ where: { id, typedCode: null }, data: { typedCode } })).count === 1;
+  }
+
   /** Deletes one batch, and says how many that was. */
   async deleteEnded(createdBefore: Date, limit: number): Promise<number> {
     const where = { dueAt: null, createdAt: { lt: createdBefore } };

@@ -2,6 +2,10 @@ import { type Adapter, type AdapterPayload, errors } from 'oidc-provider';
 import type { Clock } from '../mobileid/clock.ts';
 import type { OidcRecord, OidcRecords } from './oidc-records.ts';
 
+/** These are polled for, and the poller must be told that they have expired. */
+const OUTLIVE_EXPIRY = new Set(['DeviceCode', 'BackchannelAuthenticationRequest']);
+const OUTLIVE_SECONDS = 600;
+
 /**
  * oidc-provider's storage for one model. The library reads, decides, then writes without looking at the result, so
  * wherever something may happen only once, the write here is conditional and throws when it loses.
@@ -18,6 +22,7 @@ export class OidcAdapter implements Adapter {
   }
 
   async upsert(id: string, payload: AdapterPayload, expiresIn: number): Promise<void> {
+    const seconds = expiresIn + (OUTLIVE_EXPIRY.has(this.#model) ? OUTLIVE_SECONDS : 0);
     const record = {
       model: this.#model,
       id,
@@ -26,7 +31,7 @@ export class OidcAdapter implements Adapter {
       grantId: payload.grantId,
       userId: payload.accountId,
       clientId: payload.clientId,
-      expiresAt: new Date(this.#clock().getTime() + expiresIn * 1000),
+      expiresAt: new Date(this.#clock().getTime() + seconds * 1000),
     };
     if (this.#model !== 'ReplayDetection') return this.#records.save(record);
     if (!(await this.#records.insert(record))) throw new errors.InvalidRequest('this token was used before');
@@ -45,9 +50,13 @@ export class OidcAdapter implements Adapter {
   }
 
   async consume(id: string): Promise<void> {
-    if (!(await this.#records.consume(this.#model, id, this.#clock()))) {
-      throw new errors.InvalidGrant('already consumed');
-    }
+    if (await this.#records.consume(this.#model, id, this.#clock())) return;
+    if (this.#model === 'PushedAuthorizationRequest')
+      throw new errors.InvalidRequestUri('request_uri was already used');
+    // One of two who hold it is a thief, as when the second comes later. Without the grant, no token of it works.
+    const grantId = (await this.find(id))?.grantId;
+    if (grantId) await this.#records.delete('Grant', grantId);
+    throw new errors.InvalidGrant('already consumed');
   }
 
   async destroy(id: string): Promise<void> {

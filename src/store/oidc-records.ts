@@ -58,6 +58,13 @@ export class OidcRecords {
     return this.#open(await this.#rows.findFirst({ where }));
   }
 
+  async ofUsers(model: string, userIds: string[], now: Date): Promise<OidcRecord[]> {
+    const rows = await this.#rows.findMany({
+      where: { model, userId: { in: userIds }, expiresAt: { gt: now } },
+    });
+    return rows.flatMap((row) => this.#open(row) ?? []);
+  }
+
   /** True for exactly one caller. */
   async consume(model: string, id: string, now: Date): Promise<boolean> {
     const where = { id: this.#vault.digest(model, id), consumedAt: null };

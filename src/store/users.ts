@@ -26,6 +26,8 @@ export interface User {
   enabled: boolean;
   admin: boolean;
   pin: Pin | null;
+  /** Counts how often their access was ended. A sign-in or token of an earlier count is void. */
+  accessEpoch: number;
   lastLoginAt: Date | null;
   createdAt: Date;
 }
@@ -84,6 +86,13 @@ export class Users {
 
   async update(id: string, changes: Partial<Pick<User, 'enabled' | 'lastLoginAt'>>): Promise<void> {
     await this.#database.user.updateMany({ where: { id }, data: changes });
+  }
+
+  async beginEpoch(ids: string[]): Promise<void> {
+    await this.#database.user.updateMany({
+      where: { id: { in: ids } },
+      data: { accessEpoch: { increment: 1 } },
+    });
   }
 
   /** Memberships, former pins and refused serials go along. */

@@ -56,14 +56,14 @@ export async function startBareLogin(database) {
     /** Gives a function that reads the attempt as it stands. */
     async start(msisdn, { address = '192.0.2.1', ...changedRules } = {}) {
       const interactionUid = `interaction ${++interactions}`;
-      const client = { id: 'shop', name: 'Shop' };
+      const client = { id: 'shop', name: 'Shop', countries: [] };
       const request = {
         interactionUid,
         client,
         msisdn,
         address,
         language: 'en',
-        demands: { profile: 'default' },
+        wishes: {},
       };
       await startAttempt({ ...login, rules: { ...rules, ...changedRules } }, request);
       return () => store.attempts.latestOf(interactionUid);

@@ -24,6 +24,7 @@ CREATE TABLE users (
   certificate TEXT,
   pinned_at DATETIME,
   pinned_by TEXT,
+  access_epoch INTEGER NOT NULL DEFAULT 0,
   last_login_at DATETIME,
   created_at DATETIME NOT NULL
 );
@@ -93,6 +94,7 @@ CREATE TABLE attempts (
   findings TEXT NOT NULL,
   serial TEXT,
   known_serial BOOLEAN NOT NULL,
+  typed_code TEXT,
   evidence_id INTEGER,
   error TEXT,
   poll_problem TEXT,

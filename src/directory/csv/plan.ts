@@ -4,7 +4,7 @@ import type { Store } from '../../store/store.ts';
 import type { Pin } from '../../store/users.ts';
 import type { Directory } from '../directory.ts';
 import type { ListedUser } from '../user-lookup.ts';
-import { edit } from '../users.ts';
+import { blankUser, edit } from '../users.ts';
 import type { Problem, Row } from './rows.ts';
 import { slicesOf } from './slices.ts';
 
@@ -139,8 +139,7 @@ function merged(row: Row, before: ListedUser | undefined, now: Date): ListedUser
 
 /** Has no number if the file is an export, and the number was freed. */
 function newcomer(id: string, msisdn: Msisdn | null, createdAt: Date): ListedUser {
-  const unset = { name: null, username: null, email: null, pin: null, lastLoginAt: null };
-  return { id, msisdn, enabled: true, admin: false, groups: [], ...unset, createdAt };
+  return { ...blankUser(msisdn, createdAt), id, groups: [] };
 }
 
 export function isRenamed({ before, after }: Step): boolean {

@@ -37,6 +37,9 @@ export const de: Messages = {
     ],
     silentTerms: 'Mobile ID noch nie verwendet? Brechen Sie ab und kreuzen Sie die Aktivierung an.',
     openApp: 'Mobile ID App öffnen',
+    codeLabel: 'Code von Ihrem Handy',
+    codeHint:
+      'Die Anfrage auf Ihrem Handy endet mit einem Code. Geben Sie ihn hier ein. Sie haben einen Versuch.',
   },
   errors: {
     invalid_number: {
@@ -114,6 +117,11 @@ export const de: Messages = {
       advice:
         'Diese Anwendung ist nur an bestimmten Orten nutzbar, und Ihr Standort liess sich nicht als solcher bestätigen. Fragen Sie Ihren Support.',
     },
+    wrong_code: {
+      title: 'Der Code stimmt nicht mit dem auf Ihrem Handy überein',
+      advice:
+        'Lehnen Sie die Anfrage ab, falls das Handy sie noch anzeigt. Versuchen Sie es dann erneut mit dem Code der neuen Anfrage.',
+    },
     service_unavailable: {
       title: 'Mobile ID ist zurzeit nicht verfügbar',
       advice:
@@ -156,6 +164,52 @@ export const de: Messages = {
     server_error: {
       title: 'Bei uns ist ein Fehler aufgetreten',
       advice: 'Laden Sie die Seite gleich nochmals. Hält der Fehler an, melden Sie ihn Ihrem Support.',
+    },
+  },
+  consent: {
+    title: (application) => `${application} den Zugriff erlauben?`,
+    lead: 'Diese Anwendung wird von Dritten betrieben. Sie möchte erhalten:',
+    allow: 'Erlauben',
+    deny: 'Ablehnen',
+    scopes: {
+      openid: 'Eine Kennung Ihres Kontos',
+      phone: 'Ihre Mobilnummer',
+      profile: 'Ihren Namen und Benutzernamen',
+      email: 'Ihre E-Mail-Adresse',
+      groups: 'Ihre Gruppen',
+      offline_access: 'Zugriff, auch wenn Sie nicht angemeldet sind',
+      mid_profile: 'Seriennummer und Status Ihrer Mobile ID',
+      mid_location: 'Das Land, in dem Sie sich befinden',
+      mid_cms: 'Ihre Signatur',
+    },
+  },
+  device: {
+    title: 'Gerät verbinden',
+    lead: 'Geben Sie den Code ein, den Ihr Gerät anzeigt.',
+    label: 'Code',
+    unknown:
+      'Dieser Code ist nicht oder nicht mehr gültig. Prüfen Sie ihn oder beginnen Sie auf dem Gerät neu.',
+    aborted: 'Das Gerät wurde nicht verbunden. Beginnen Sie für einen neuen Versuch auf dem Gerät.',
+    confirmTitle: (application) => `${application} verbinden?`,
+    warning:
+      'Fahren Sie nur fort, wenn Sie dies selbst gestartet haben und das Gerät vor Ihnen diesen Code zeigt.',
+    done: {
+      title: 'Das Gerät ist verbunden',
+      advice: 'Sie können diese Seite schliessen und dort weitermachen.',
+    },
+  },
+  logout: {
+    title: 'Abmelden',
+    lead: 'Wenn Sie sich überall abmelden, endet auch Ihre Anmeldung bei den anderen Anwendungen in diesem Browser.',
+    everywhere: 'Überall abmelden',
+    only: (application) => `Nur von ${application} abmelden`,
+    done: {
+      title: 'Sie sind abgemeldet',
+      advice: 'Sie können diese Seite schliessen.',
+    },
+    doneThere: {
+      title: 'Sie sind von dieser Anwendung abgemeldet',
+      advice: 'Bei den anderen sind Sie weiterhin angemeldet.',
     },
   },
   technicalDetail: 'Technische Angabe',

@@ -35,6 +35,8 @@ export const en: Messages = {
     ],
     silentTerms: 'Never used Mobile ID? Cancel, and tick the box to activate it.',
     openApp: 'Open the Mobile ID app',
+    codeLabel: 'Code from your phone',
+    codeHint: 'The request on your phone ends with a code. Enter it here. You have one try.',
   },
   errors: {
     invalid_number: {
@@ -110,6 +112,11 @@ export const en: Messages = {
       advice:
         'This application may be used only from certain places, and yours could not be confirmed as one. Ask your administrator.',
     },
+    wrong_code: {
+      title: 'The code was not the one on your phone',
+      advice:
+        'Dismiss the request if it is still on your phone. Then try again, and enter the code that the new one shows.',
+    },
     service_unavailable: {
       title: 'Mobile ID is not available right now',
       advice: 'Try again in a few minutes. If this persists, tell your administrator.',
@@ -147,6 +154,50 @@ export const en: Messages = {
     server_error: {
       title: 'Something went wrong on our side',
       advice: 'Reload this page in a moment. If this persists, tell your administrator.',
+    },
+  },
+  consent: {
+    title: (application) => `Allow ${application} access?`,
+    lead: 'This application is run by someone else. It asks for:',
+    allow: 'Allow',
+    deny: 'Deny',
+    scopes: {
+      openid: 'An identifier for your account',
+      phone: 'Your mobile number',
+      profile: 'Your name and username',
+      email: 'Your e-mail address',
+      groups: 'The groups you are in',
+      offline_access: 'Access while you are not signed in',
+      mid_profile: 'The serial and status of your Mobile ID',
+      mid_location: 'The country you are in',
+      mid_cms: 'Your signature',
+    },
+  },
+  device: {
+    title: 'Connect a device',
+    lead: 'Enter the code that your device shows.',
+    label: 'Code',
+    unknown: 'This code is not valid, or no longer. Check it, or start again on your device.',
+    aborted: 'The device was not connected. To try again, start anew on it.',
+    confirmTitle: (application) => `Connect ${application}?`,
+    warning: 'Continue only if you started this yourself, and the device in front of you shows this code.',
+    done: {
+      title: 'The device is connected',
+      advice: 'You can close this page and go on there.',
+    },
+  },
+  logout: {
+    title: 'Sign out',
+    lead: 'Signing out everywhere also ends your sign-in to the other applications in this browser.',
+    everywhere: 'Sign out everywhere',
+    only: (application) => `Sign out of ${application} only`,
+    done: {
+      title: 'You are signed out',
+      advice: 'You can close this page.',
+    },
+    doneThere: {
+      title: 'You are signed out of that application',
+      advice: 'You are still signed in to the others.',
     },
   },
   technicalDetail: 'Technical detail',

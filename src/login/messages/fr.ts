@@ -37,6 +37,9 @@ export const fr: Messages = {
     ],
     silentTerms: 'Si vous n’avez jamais utilisé Mobile ID, annulez et cochez la case d’activation.',
     openApp: 'Ouvrir l’app Mobile ID',
+    codeLabel: 'Code de votre téléphone',
+    codeHint:
+      'La demande sur votre téléphone se termine par un code. Saisissez-le ici. Vous avez un seul essai.',
   },
   errors: {
     invalid_number: {
@@ -114,6 +117,11 @@ export const fr: Messages = {
       advice:
         'Cette application n’est accessible que depuis certains lieux, et le vôtre n’a pas pu être confirmé comme tel. Contactez votre support.',
     },
+    wrong_code: {
+      title: 'Le code n’est pas celui de votre téléphone',
+      advice:
+        'Refusez la demande si elle est encore affichée. Réessayez ensuite avec le code de la nouvelle demande.',
+    },
     service_unavailable: {
       title: 'Mobile ID est momentanément indisponible',
       advice: 'Réessayez dans quelques minutes. Si cela persiste, avertissez votre support.',
@@ -152,6 +160,51 @@ export const fr: Messages = {
     server_error: {
       title: 'Une erreur s’est produite de notre côté',
       advice: 'Rechargez la page dans un instant. Si cela persiste, avertissez votre support.',
+    },
+  },
+  consent: {
+    title: (application) => `Autoriser l’accès à ${application}\u202f?`,
+    lead: 'Cette application est exploitée par un tiers. Elle demande\u202f:',
+    allow: 'Autoriser',
+    deny: 'Refuser',
+    scopes: {
+      openid: 'Un identifiant de votre compte',
+      phone: 'Votre numéro de mobile',
+      profile: 'Votre nom et votre nom d’utilisateur',
+      email: 'Votre adresse e-mail',
+      groups: 'Vos groupes',
+      offline_access: 'Un accès même en votre absence',
+      mid_profile: 'Le numéro de série et l’état de votre Mobile ID',
+      mid_location: 'Le pays où vous vous trouvez',
+      mid_cms: 'Votre signature',
+    },
+  },
+  device: {
+    title: 'Connecter un appareil',
+    lead: 'Saisissez le code affiché sur votre appareil.',
+    label: 'Code',
+    unknown: 'Ce code n’est pas ou plus valable. Vérifiez-le ou recommencez sur votre appareil.',
+    aborted: 'L’appareil n’a pas été connecté. Pour réessayer, recommencez sur celui-ci.',
+    confirmTitle: (application) => `Connecter ${application}\u202f?`,
+    warning:
+      'Ne continuez que si vous avez lancé cette demande vous-même et si l’appareil devant vous affiche ce code.',
+    done: {
+      title: 'L’appareil est connecté',
+      advice: 'Vous pouvez fermer cette page et continuer sur l’appareil.',
+    },
+  },
+  logout: {
+    title: 'Se déconnecter',
+    lead: 'Se déconnecter partout met aussi fin à votre connexion aux autres applications dans ce navigateur.',
+    everywhere: 'Se déconnecter partout',
+    only: (application) => `Se déconnecter de ${application} seulement`,
+    done: {
+      title: 'Votre session est terminée',
+      advice: 'Vous pouvez fermer cette page.',
+    },
+    doneThere: {
+      title: 'Votre session dans cette application est terminée',
+      advice: 'Elle reste ouverte dans les autres.',
     },
   },
   technicalDetail: 'Détail technique',

@@ -35,6 +35,8 @@ export const it: Messages = {
     ],
     silentTerms: 'Non ha mai usato Mobile ID? Annulli e spunti la casella per attivarlo.',
     openApp: 'Apri l’app Mobile ID',
+    codeLabel: 'Codice dal suo cellulare',
+    codeHint: 'La richiesta sul cellulare termina con un codice. Lo inserisca qui. Ha un solo tentativo.',
   },
   errors: {
     invalid_number: {
@@ -111,6 +113,11 @@ export const it: Messages = {
       advice:
         'Questa applicazione è utilizzabile solo da determinati luoghi e il suo non ha potuto essere confermato come tale. Contatti il suo supporto.',
     },
+    wrong_code: {
+      title: 'Il codice non è quello del suo cellulare',
+      advice:
+        'Rifiuti la richiesta se è ancora sul cellulare. Poi riprovi con il codice della nuova richiesta.',
+    },
     service_unavailable: {
       title: 'Mobile ID non è al momento disponibile',
       advice: 'Riprovi tra qualche minuto. Se il problema persiste, avvisi il suo supporto.',
@@ -149,6 +156,51 @@ export const it: Messages = {
     server_error: {
       title: 'Si è verificato un errore da parte nostra',
       advice: 'Ricarichi la pagina tra un momento. Se il problema persiste, avvisi il suo supporto.',
+    },
+  },
+  consent: {
+    title: (application) => `Consentire l’accesso a ${application}?`,
+    lead: 'Questa applicazione è gestita da terzi. Chiede:',
+    allow: 'Consenti',
+    deny: 'Rifiuta',
+    scopes: {
+      openid: 'Un identificativo del suo conto',
+      phone: 'Il suo numero di cellulare',
+      profile: 'Il suo nome e nome utente',
+      email: 'Il suo indirizzo e-mail',
+      groups: 'I suoi gruppi',
+      offline_access: 'L’accesso anche in sua assenza',
+      mid_profile: 'Il numero di serie e lo stato del suo Mobile ID',
+      mid_location: 'Il paese in cui si trova',
+      mid_cms: 'La sua firma',
+    },
+  },
+  device: {
+    title: 'Collega un dispositivo',
+    lead: 'Inserisca il codice mostrato dal suo dispositivo.',
+    label: 'Codice',
+    unknown: 'Questo codice non è valido, o non lo è più. Lo controlli oppure ricominci sul dispositivo.',
+    aborted: 'Il dispositivo non è stato collegato. Per riprovare ricominci sul dispositivo.',
+    confirmTitle: (application) => `Collegare ${application}?`,
+    warning:
+      'Continui solo se ha avviato lei questa richiesta e il dispositivo davanti a lei mostra questo codice.',
+    done: {
+      title: 'Il dispositivo è collegato',
+      advice: 'Può chiudere questa pagina e continuare sul dispositivo.',
+    },
+  },
+  logout: {
+    title: 'Esci',
+    lead: 'Uscendo ovunque termina anche l’accesso alle altre applicazioni in questo browser.',
+    everywhere: 'Esci ovunque',
+    only: (application) => `Esci solo da ${application}`,
+    done: {
+      title: 'La sessione è terminata',
+      advice: 'Può chiudere questa pagina.',
+    },
+    doneThere: {
+      title: 'La sessione in questa applicazione è terminata',
+      advice: 'Nelle altre resta aperta.',
     },
   },
   technicalDetail: 'Dettaglio tecnico',

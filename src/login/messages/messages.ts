@@ -1,3 +1,4 @@
+import type { Scope } from '../../directory/client-options.ts';
 import type { ErrorCode } from '../../directory/refusals.ts';
 import type { LocationFailure } from '../../mobileid/location.ts';
 
@@ -41,11 +42,38 @@ export interface Messages {
     silentChecks: string[];
     silentTerms: string;
     openApp: string;
+    codeLabel: string;
+    codeHint: string;
   };
   errors: Record<ErrorCode, Notice>;
   /** Where Mobile ID says which setting of the phone is in the way. */
   locationAdvice: Record<Exclude<LocationFailure, 'unknown' | 'provider_not_authorised'>, string>;
   problems: Record<Problem, Notice>;
+  consent: {
+    title: (application: string) => string;
+    lead: string;
+    allow: string;
+    deny: string;
+    scopes: Record<Scope | 'openid', string>;
+  };
+  device: {
+    title: string;
+    lead: string;
+    label: string;
+    unknown: string;
+    aborted: string;
+    confirmTitle: (application: string) => string;
+    warning: string;
+    done: Notice;
+  };
+  logout: {
+    title: string;
+    lead: string;
+    everywhere: string;
+    only: (application: string) => string;
+    done: Notice;
+    doneThere: Notice;
+  };
   technicalDetail: string;
   demo: { banner: string; hint: string; phone: string };
 }

@@ -1,0 +1,37 @@
+import { z } from 'zod';
+import { findings } from '../store/attempt-details.ts';
+import type { Attempt } from '../store/attempts.ts';
+import type { User } from '../store/users.ts';
+
+/** What a redeemed attempt proves. It travels in the sign-in, and from there into every token. */
+export const authentication = z.object({
+  userId: z.string(),
+  /** The user's `accessEpoch` then. */
+  epoch: z.number(),
+  /** When the person confirmed, in seconds since 1970. */
+  at: z.number(),
+  msisdn: z.string(),
+  serial: z.string(),
+  /** Whether the serial was known before this login. */
+  knownSerial: z.boolean(),
+  method: findings.shape.method,
+  location: findings.shape.location,
+  locationEnforced: z.boolean(),
+  evidenceId: z.number().nullable(),
+});
+
+export type Authentication = z.output<typeof authentication>;
+
+export function authenticationOf(attempt: Attempt, user: User): Authentication {
+  return authentication.parse({
+    ...attempt.findings,
+    userId: user.id,
+    epoch: user.accessEpoch,
+    at: attempt.approvedAt && Math.floor(attempt.approvedAt.getTime() / 1000),
+    msisdn: attempt.msisdn,
+    serial: attempt.serial,
+    knownSerial: attempt.knownSerial || attempt.demands.hintedSerial !== undefined,
+    locationEnforced: attempt.demands.location !== undefined,
+    evidenceId: attempt.evidenceId,
+  });
+}

@@ -1,0 +1,112 @@
+import { type Configuration, errors, type KoaContextWithOIDC } from 'oidc-provider';
+import { z } from 'zod';
+import type { Client } from '../directory/clients.ts';
+import { demandsOf } from '../login/demands.ts';
+import { readLoginHint } from '../login/login-hint.ts';
+import type { LoginRules } from '../login/login.ts';
+import { phoneText, readDtbd } from '../login/phone-text.ts';
+import { newCode, newReference } from '../login/reference.ts';
+import { WishError, type Wishes } from '../login/wishes.ts';
+import { LANGUAGES } from '../mobileid/language.ts';
+import { levelAskedFor } from './acr.ts';
+import { entryOf } from './clients.ts';
+
+const text = z.string().optional();
+
+export const parameters = z.object({
+  client_id: text,
+  redirect_uri: text,
+  scope: text,
+  ui_locales: text,
+  acr_values: text,
+  login_hint: text,
+  dtbd: text,
+  binding_message: text,
+});
+
+export type Parameters = z.output<typeof parameters>;
+
+export function scopesOf({ scope }: Parameters): string[] {
+  return scope?.split(' ') ?? [];
+}
+
+export function wishesOf(asked: Parameters): Wishes {
+  return {
+    ...levelAskedFor(asked.acr_values),
+    ...readLoginHint(asked.login_hint),
+    location: scopesOf(asked).includes('mid_location'),
+    signature: scopesOf(asked).includes('mid_cms'),
+    dtbd: asked.dtbd === undefined ? undefined : readDtbd(asked.dtbd),
+    bindingMessage: asked.binding_message,
+  };
+}
+
+/** Runs for every request, after the library's own checks. What cannot be served is refused here, not on the page. */
+export function extraParameters(rules: LoginRules): Configuration['extraParams'] {
+  return {
+    dtbd(context, dtbd, client) {
+      const entry = entryOf(client);
+      restoreOfflineAccess(context, entry);
+      if (dtbd !== undefined) checkOriginOfDtbd(context, entry);
+      const wishes = refusing('invalid_request', () => wishesOf(parameters.parse(context.oidc.params)));
+      refusing('unmet_authentication_requirements', () => demandsOf(entry, rules, wishes));
+      if (dtbd !== undefined && wishes.bindingMessage !== undefined) {
+        throw new errors.InvalidRequest('send either dtbd or binding_message');
+      }
+      if (dtbd === undefined && wishes.bindingMessage === undefined) return;
+      const parts = {
+        prefix: rules.prefix,
+        application: entry.name,
+        reference: newReference(),
+        code: entry.numberMatching ? newCode() : undefined,
+      };
+      // The person can still change the language.
+      refusing(dtbd === undefined ? 'invalid_binding_message' : 'invalid_request', () => {
+        for (const language of LANGUAGES) phoneText({ ...parts, language }, wishes);
+      });
+    },
+  };
+}
+
+/** Anyone can edit a URL, and anyone can push a request in a public client's name. */
+function checkOriginOfDtbd({ oidc }: KoaContextWithOIDC, client: Client): void {
+  if (!client.allowDtbd) throw new errors.InvalidRequest('this client may not use dtbd');
+  const pushedWithCredentials = oidc.route === 'pushed_authorization_request' && !client.public;
+  if (!pushedWithCredentials && !oidc.trusted?.includes('dtbd')) {
+    throw new errors.InvalidRequest(
+      'dtbd must come through PAR by a confidential client, or in a signed request',
+    );
+  }
+}
+
+const requestObjectScopes = new WeakMap<KoaContextWithOIDC, unknown>();
+
+export function checkRequestObject(context: KoaContextWithOIDC, claims: Record<string, unknown>): void {
+  // Otherwise a signed payment could be presented again for good. CIBA asks for the other three.
+  const required =
+    context.oidc.route === 'backchannel_authentication' ? ['exp', 'iat', 'nbf', 'jti'] : ['exp'];
+  const missing = required.find((name) => claims[name] === undefined);
+  if (missing) throw new errors.InvalidRequestObject(`Request Object is missing the '${missing}' claim`);
+  requestObjectScopes.set(context, claims['scope'] ?? '');
+}
+
+/** The library drops it without `prompt=consent`. Where consent is needed, our policy asks for it anyway. */
+function restoreOfflineAccess(context: KoaContextWithOIDC, client: Client): void {
+  const { params, body } = context.oidc;
+  const asked = requestObjectScopes.get(context) ?? (body ?? context.query)['scope'];
+  const kept = scopesOf(parameters.parse(params));
+  const dropped =
+    typeof asked === 'string' &&
+    asked.split(' ').includes('offline_access') &&
+    !kept.includes('offline_access');
+  if (params && dropped && client.scopes.includes('offline_access'))
+    params['scope'] = [...kept, 'offline_access'].join(' ');
+}
+
+function refusing<Result>(code: string, check: () => Result): Result {
+  try {
+    return check();
+  } catch (error) {
+    throw error instanceof WishError ? new errors.CustomOIDCProviderError(code, error.message) : error;
+  }
+}
