@@ -20,6 +20,7 @@ import {
   EXTRA_METADATA,
 } from './clients.ts';
 import { type Lifetimes, lifetimes, mayRefresh } from './lifetimes.ts';
+import { MAX_KEY_SET_BYTES, outgoingFetch } from './outgoing.ts';
 import { checkRequestObject, extraParameters } from './parameters.ts';
 import { loadGrant, loginPolicy } from './policy.ts';
 import { keepAuthenticationInSessions, proofIn } from './proof.ts';
@@ -44,6 +45,8 @@ export function createProvider(options: ProviderOptions, jwks: JWKS): Provider {
     cookies: cookies(options),
     ttl: lifetimes(options, clock),
     features: features(options),
+    fetch: outgoingFetch(store),
+    fetchResponseBodyLimits: { jwks_uri: MAX_KEY_SET_BYTES },
 
     responseTypes: ['code'],
     pkce: { required: (_context, client) => entryOf(client).requirePkce },
