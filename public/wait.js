@@ -1,11 +1,18 @@
 // Counts down, and reloads once the wait is over: the server decides what comes next.
 const POLL_MS = 1000;
 const POLL_TIMEOUT_MS = 8000;
+const LEAVING_MS = 15_000;
 
 const { statusUrl, reference, secondsLeft } = document.querySelector('#wait').dataset;
 const connection = document.querySelector('#connection');
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 let endsAt = Date.now() + Number(secondsLeft) * 1000;
+
+// A reload would cut off a form that is on its way, whose redirects may already be using the approval.
+let leavingUntil = 0;
+const noteLeaving = () => (leavingUntil = Date.now() + LEAVING_MS);
+addEventListener('submit', noteLeaving);
+for (const link of document.querySelectorAll('a:not(#open-app)')) link.addEventListener('click', noteLeaving);
 
 function showTime() {
   const left = Math.max(0, (endsAt - Date.now()) / 1000);
@@ -35,7 +42,7 @@ async function waitForOutcome() {
     dropped = status ? 0 : dropped + 1;
     const notice = dropped > 1 ? connection.dataset.offline : '';
     if (connection.textContent !== notice) connection.textContent = notice;
-    if (!status) continue;
+    if (!status || Date.now() < leavingUntil) continue;
     if (status.state !== 'waiting' || status.reference !== reference) return;
     if (status.appUrl)
       Object.assign(document.querySelector('#open-app'), { href: status.appUrl, hidden: false });

@@ -17,6 +17,7 @@ export const authentication = z.object({
   method: findings.shape.method,
   location: findings.shape.location,
   locationEnforced: z.boolean(),
+  numberMatched: z.boolean(),
   evidenceId: z.number().nullable(),
 });
 
@@ -32,6 +33,7 @@ export function authenticationOf(attempt: Attempt, user: User): Authentication {
     serial: attempt.serial,
     knownSerial: attempt.knownSerial || attempt.demands.hintedSerial !== undefined,
     locationEnforced: attempt.demands.location !== undefined,
+    numberMatched: attempt.demands.code !== undefined,
     evidenceId: attempt.evidenceId,
   });
 }

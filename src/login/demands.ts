@@ -31,7 +31,13 @@ export function demandsOf(client: Client, rules: LoginRules, wishes: Wishes): De
 }
 
 /** Whether an earlier confirmation will do for this request, so that the phone need not be asked. */
-export function isGoodFor(earlier: Authentication, demands: Demands, wishes: Wishes): boolean {
+export function isGoodFor(
+  earlier: Authentication,
+  client: Client,
+  demands: Demands,
+  wishes: Wishes,
+): boolean {
+  if (client.numberMatching && !earlier.numberMatched) return false;
   // It says nothing about where the person is now, and it signed another application's text.
   if (demands.location || wishes.location || wishes.signature || wishes.dtbd !== undefined) return false;
   const method = forcedMethod(demands.profile);

@@ -2,6 +2,7 @@ import type { Account, FindAccount } from 'oidc-provider';
 import type { Client } from '../directory/clients.ts';
 import { mayEnter } from '../directory/groups.ts';
 import type { Store } from '../store/store.ts';
+import type { Vault } from '../store/vault.ts';
 import { claimsFor } from './claims.ts';
 import { entryOf } from './clients.ts';
 import { currentAuthentication, type Proof, proofIn } from './proof.ts';
@@ -36,4 +37,9 @@ export async function findAccount(
       return claimsFor(scopes, { store, user, proof, use });
     },
   };
+}
+
+/** The `sub` by which that client knows the user. */
+export function subjectAt(vault: Vault, client: Client, userId: string): string {
+  return client.pairwise ? vault.digest(`subject at ${client.id}`, userId) : userId;
 }

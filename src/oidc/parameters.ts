@@ -20,6 +20,7 @@ export const parameters = z.object({
   ui_locales: text,
   acr_values: text,
   login_hint: text,
+  id_token_hint: text,
   dtbd: text,
   binding_message: text,
 });

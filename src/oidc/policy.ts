@@ -1,13 +1,17 @@
 import { errors, type Grant, interactionPolicy, type KoaContextWithOIDC } from 'oidc-provider';
+import { z } from 'zod';
+import type { Client } from '../directory/clients.ts';
 import { consentedScopes } from '../directory/consents.ts';
 import { demandsOf, isGoodFor } from '../login/demands.ts';
 import type { Login } from '../login/login.ts';
+import { subjectAt } from './accounts.ts';
 import { acrOf } from './acr.ts';
 import { entryOf } from './clients.ts';
 import { parameters, scopesOf, wishesOf } from './parameters.ts';
 import { currentAuthentication, freshAuthentication, proofFor } from './proof.ts';
 
 const { Check, Prompt, base } = interactionPolicy;
+const hinted = z.object({ sub: z.string().optional() });
 
 /** Each step runs only once those before it need nothing: the login page, the consent page, then the tokens' proof. */
 export function loginPolicy(login: Login, sessionSeconds: number): interactionPolicy.Prompt[] {
@@ -18,7 +22,6 @@ export function loginPolicy(login: Login, sessionSeconds: number): interactionPo
   prompt.checks.add(
     new Check('sign_in_insufficient', 'End-User authentication is required', 'login_required', needsLogin),
   );
-  refuseOtherPerson(prompt);
 
   const consent = new Prompt({ name: 'consent', requestable: true });
   // `prompt=consent` stays a valid thing to send for a client that needs none.
@@ -36,34 +39,36 @@ export function loginPolicy(login: Login, sessionSeconds: number): interactionPo
   return [prompt, consent, proof];
 }
 
-function signInSuffices(
-  context: KoaContextWithOIDC,
-  { rules, clock }: Login,
-  sessionSeconds: number,
-): boolean {
+function signInSuffices(context: KoaContextWithOIDC, login: Login, sessionSeconds: number): boolean {
   const { account, client, params } = context.oidc;
   const authentication = currentAuthentication(context);
   if (!account || !client || !authentication) return false;
-  // That attempt was made for this very request, and met its demands.
-  if (freshAuthentication(context)) return true;
   const entry = entryOf(client);
+  const fresh = freshAuthentication(context) !== undefined;
+  if (!isTheHintedPerson(context, login, entry, account.accountId)) {
+    if (fresh) throw new errors.LoginRequired('someone else than id_token_hint names signed in');
+    return false;
+  }
+  // That attempt was made for this very request, and met its demands.
+  if (fresh) return true;
+  const { rules, clock } = login;
   const maxAge = Math.min(sessionSeconds, entry.maxAge ?? Infinity);
   if (maxAge === 0 || clock().getTime() / 1000 >= authentication.at + maxAge) return false;
   const wishes = wishesOf(parameters.parse(params));
-  return isGoodFor(authentication, demandsOf(entry, rules, wishes), wishes);
+  return isGoodFor(authentication, entry, demandsOf(entry, rules, wishes), wishes);
 }
 
-/** The library would show the login page again and again, without a word. */
-function refuseOtherPerson(prompt: interactionPolicy.Prompt): void {
-  const hint = prompt.checks.get('id_token_hint');
-  const differs = hint?.check;
-  if (!hint || !differs) throw new Error('oidc-provider has no check of id_token_hint');
-  hint.check = async (context) => {
-    const mismatch = await differs(context);
-    if (mismatch && freshAuthentication(context))
-      throw new errors.LoginRequired('someone else than id_token_hint names signed in');
-    return mismatch;
-  };
+/** The library has verified the hint, but compares it only before a login, and not after. */
+function isTheHintedPerson(
+  { oidc }: KoaContextWithOIDC,
+  { store }: Login,
+  client: Client,
+  userId: string,
+): boolean {
+  const hint = parameters.parse(oidc.params).id_token_hint;
+  if (hint === undefined) return true;
+  const { sub } = hinted.parse(JSON.parse(Buffer.from(hint.split('.')[1] ?? '', 'base64url').toString()));
+  return sub === subjectAt(store.vault, client, userId);
 }
 
 async function needsConsent({ oidc }: KoaContextWithOIDC, login: Login): Promise<boolean> {

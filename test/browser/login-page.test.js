@@ -1,7 +1,9 @@
+import { initiateDeviceAuthorization } from 'openid-client';
 import { listen } from '../../src/server/listen.ts';
 import { accessibilityProblems, launchBrowser } from '../support/browser.js';
 import { describeNeeding } from '../support/prerequisites.js';
 import { newNumber, useStack } from '../support/stack.js';
+import { waitFor } from '../support/wait-for.js';
 
 describeNeeding(['chromium'], 'the login page in a browser', () => {
   const terms = { MID_AUTO_ACTIVATION: 'true', MID_TERMS_URL: 'https://terms.example/' };
@@ -102,6 +104,21 @@ describeNeeding(['chromium'], 'the login page in a browser', () => {
     expect(stale.url()).toContain('error=access_denied');
   });
 
+  test('the wait does not reload under a form that is on its way', async () => {
+    const { page, phone } = await waitingPage();
+    const seen = [];
+    page.on('request', (request) => seen.push(request.url().split('/').at(-1)));
+    const held = new Promise((resolve) => void page.route('**/cancel', resolve));
+    await page.getByRole('button', { name: 'Cancel' }).click({ noWaitAfter: true });
+    const form = await held;
+    phone.cancel();
+    await waitFor(async () => (await stack.loginRecords(phone.number)).length);
+    const since = seen.length;
+    await waitFor(() => seen.length >= since + 2);
+    expect(seen.slice(since, since + 2)).toEqual(['status', 'status']);
+    await form.continue();
+  });
+
   test('an answer by form_post gets through', async () => {
     const { page, phone } = await waitingPage({}, { response_mode: 'form_post' });
     const posted = page.waitForRequest(/\/callback$/);
@@ -122,6 +139,47 @@ describeNeeding(['chromium'], 'the login page in a browser', () => {
     await enter(page, number);
     const href = await page.getByRole('link', { name: 'Open the Mobile ID app' }).getAttribute('href');
     expect(href).toBe(stack.phone(number).request.app2app.authUri);
+  });
+
+  test('number matching, consent, logout and the device flow work, and their pages pass axe', async () => {
+    const options = {
+      numberMatching: true,
+      thirdParty: true,
+      deviceFlow: true,
+      redirectUris: [application.redirectUri],
+    };
+    const partner = await stack.addApplication({ id: 'partner', ...options });
+    const number = newNumber();
+    const login_hint = JSON.stringify({
+      enableManualInput: false,
+      hints: [{ msisdn: number }, { msisdn: newNumber() }],
+    });
+    const { page, request } = await open({ viewport: { width: 375, height: 720 } }, { login_hint }, partner);
+    const press = async (name) => {
+      await page.getByRole('button', { name }).waitFor();
+      await page.waitForLoadState();
+      expect(await accessibilityProblems(page)).toEqual([]);
+      await Promise.all([page.waitForEvent('load'), page.getByRole('button', { name }).click()]);
+    };
+    await press('Continue');
+    const phone = await stack.ringing(number, { reference: await page.locator('#reference').textContent() });
+    await page.getByLabel('Code from your phone').fill(phone.request.text.slice(-4));
+    phone.approve();
+    await press('Continue');
+    await press('Allow');
+    await expectArrival({ page, request, number });
+
+    const device = await initiateDeviceAuthorization(partner.config, { scope: 'openid' });
+    await page.goto(device.verification_uri);
+    await page.getByLabel('Code').fill(device.user_code);
+    await press('Continue');
+    await press('Continue');
+    await page.getByRole('heading', { name: 'The device is connected' }).waitFor();
+
+    await page.goto(`${stack.issuer}/session/end?client_id=partner`);
+    await press('Sign out everywhere');
+    await page.getByRole('heading', { name: 'You are signed out' }).waitFor();
+    expect(await accessibilityProblems(page)).toEqual([]);
   });
 
   test.each([
