@@ -14,6 +14,7 @@ const GROUPS = new Map<string, CommandGroup>([
   ['clients', () => import('./clients.ts')],
   ['groups', () => import('./groups.ts')],
   ['tokens', () => import('./tokens.ts')],
+  ['keys', () => import('./keys.ts')],
   ['audit', () => import('./audit.ts')],
   ['simulator', () => import('./simulator.ts')],
   ['mid', () => import('./mid.ts')],

@@ -50,6 +50,9 @@ export const EVENTS: Record<string, string> = {
   receipt: 'Receipt sent',
   'terms.accepted': "Mobile ID's terms accepted",
   'consent.given': 'Consent given',
+  'logout.delayed': 'A client did not take a logout, which will be sent again',
+  'logout.delivered': 'A client took a delayed logout',
+  'logout.failed': 'A client never took a logout',
   'user.added': 'User added',
   'user.changed': 'User changed',
   'user.disabled': 'User disabled',
@@ -69,6 +72,9 @@ export const EVENTS: Record<string, string> = {
   'client.secret_retired': 'Older client secret retired',
   'token.created': 'API token created',
   'token.revoked': 'API token revoked',
+  'keys.rotated': 'New signing keys published',
+  'keys.replaced': 'Compromised signing keys replaced',
+  'keys.retired': 'Former signing keys retired',
 };
 
 const reasons: Record<string, string> = REASONS;

@@ -4,9 +4,10 @@ import { CONSOLE_CLIENT_ID } from '../directory/clients.ts';
 import type { ConsoleSignIn } from '../login/interactions.ts';
 import { consoleCallback } from './clients.ts';
 
-export function consoleSignIn(provider: Provider): ConsoleSignIn {
+export function consoleSignIn(currentProvider: () => Provider): ConsoleSignIn {
   return {
     authorizationUrl(state, verifier) {
+      const provider = currentProvider();
       const query = new URLSearchParams({
         client_id: CONSOLE_CLIENT_ID,
         redirect_uri: consoleCallback(provider.issuer),
@@ -19,7 +20,7 @@ export function consoleSignIn(provider: Provider): ConsoleSignIn {
       return `${provider.urlFor('authorization')}?${query.toString()}`;
     },
     async redeem(value, verifier) {
-      const code = await provider.AuthorizationCode.find(value);
+      const code = await currentProvider().AuthorizationCode.find(value);
       if (code?.clientId !== CONSOLE_CLIENT_ID || code.codeChallenge !== challengeOf(verifier))
         return undefined;
       try {

@@ -7,7 +7,7 @@ import type { Login } from '../login/login.ts';
 import type { Pages } from '../login/pages.ts';
 import { LANGUAGES } from '../mobileid/language.ts';
 import { OidcAdapter } from '../store/oidc-adapter.ts';
-import { accountFinder, findAccount } from './accounts.ts';
+import { accountFinder, findAccount, subjectAt } from './accounts.ts';
 import { ACR_VALUES } from './acr.ts';
 import { cibaFeature } from './ciba.ts';
 import { CLAIMS_BY_SCOPE } from './claims.ts';
@@ -20,6 +20,7 @@ import {
   EXTRA_METADATA,
 } from './clients.ts';
 import { type Lifetimes, lifetimes, mayRefresh } from './lifetimes.ts';
+import { queueLogouts, withoutRetiredHint } from './logout.ts';
 import { MAX_KEY_SET_BYTES, outgoingFetch } from './outgoing.ts';
 import { checkRequestObject, extraParameters } from './parameters.ts';
 import { loadGrant, loginPolicy } from './policy.ts';
@@ -68,8 +69,7 @@ export function createProvider(options: ProviderOptions, jwks: JWKS): Provider {
     // Many clients never call userinfo, so a scope's claims go into the ID token too.
     conformIdTokenClaims: false,
     subjectTypes: ['public', 'pairwise'],
-    pairwiseIdentifier: (_context, userId, client) =>
-      store.vault.digest(`subject at ${client.clientId}`, userId),
+    pairwiseIdentifier: (_context, userId, client) => subjectAt(store.vault, entryOf(client), userId),
     sectorIdentifierUriValidate: () => false,
     findAccount(context, id, token) {
       const refreshing = context.oidc.entities.RefreshToken;
@@ -82,15 +82,17 @@ export function createProvider(options: ProviderOptions, jwks: JWKS): Provider {
       policy: loginPolicy(login, options.sessionSeconds),
       url: ({ query }, { uid }) => `${pages.site.basePath}/interaction/${uid}${languageOf(query['lang'])}`,
     },
-    discovery: { ui_locales_supported: [...LANGUAGES], backchannel_user_code_parameter_supported: false },
+    discovery: { ui_locales_supported: [...LANGUAGES] },
     renderError: errorPage(pages),
   });
   // server/edge.ts has replaced the forwarded headers with ones that can be believed.
   provider.proxy = true;
   adaptClients(provider, store);
   keepAuthenticationInSessions(provider);
+  queueLogouts(provider, login);
   provider.on('server_error', (_context, error) => log.error({ err: error }, 'A request failed'));
   provider.use(pageRequests(pages));
+  provider.use(withoutRetiredHint(jwks));
   return provider;
 }
 
@@ -148,6 +150,10 @@ function pageRequests(pages: Pages): Middleware {
       );
     }
     await next();
+    // The library says yes to this whenever CIBA is on.
+    if (context.path.startsWith('/.well-known/') && typeof context.body === 'object' && context.body) {
+      Object.assign(context.body, { backchannel_user_code_parameter_supported: false });
+    }
     if (context.status === 404 && !context.body) pages.problem(context, 'not_found', 404);
   };
 }

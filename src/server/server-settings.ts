@@ -21,6 +21,7 @@ export const serverSettings = mobileIdSettings
     ENROLLMENT: oneOf(ENROLLMENT_MODES, 'invited'),
     SESSION_MINUTES: wholeNumber(1, 30 * 24 * 60, 8 * 60),
     REFRESH_TOKEN_DAYS: wholeNumber(1, 365, 30),
+    KEY_ROTATION_DAYS: wholeNumber(1, 3650, 90),
     AUDIT_RETENTION_DAYS: wholeNumber(0, 36_500, 365),
     LIMIT_PER_NUMBER: wholeNumber(1, 1_000_000_000, 5),
     LIMIT_PER_ADDRESS: wholeNumber(1, 1_000_000_000, 100),

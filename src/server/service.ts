@@ -6,7 +6,7 @@ import { apiRoutes } from '../admin/api/routes.ts';
 import { consoleRoutes } from '../admin/console/routes.ts';
 import { Driver } from '../login/driver.ts';
 import { Heartbeat } from '../login/heartbeat.ts';
-import type { FindBackchannelRequest } from '../login/interactions.ts';
+import type { FindBackchannelRequest, FindInteraction } from '../login/interactions.ts';
 import type { Login, LoginRules } from '../login/login.ts';
 import { Pages, type Site } from '../login/pages.ts';
 import { loginRoutes } from '../login/routes.ts';
@@ -14,8 +14,8 @@ import { type Clock, systemClock } from '../mobileid/clock.ts';
 import { backchannelRequest } from '../oidc/ciba.ts';
 import { consoleSignIn } from '../oidc/console-sign-in.ts';
 import { interactionFinder } from '../oidc/interactions.ts';
-import { createProvider } from '../oidc/provider.ts';
-import { loadSigningKeys } from '../oidc/signing-keys.ts';
+import { LogoutCourier } from '../oidc/logout-courier.ts';
+import { rotatingProvider } from '../oidc/signing-keys.ts';
 import { openStore, type Store } from '../store/store.ts';
 import { createApp } from './app.ts';
 import { certificatesInUse } from './certificates.ts';
@@ -28,6 +28,8 @@ import type { ServerSettings } from './server-settings.ts';
 import { sweep } from './sweep.ts';
 
 const SWEEP_PAUSE_MS = 60_000;
+const KEYS_PAUSE_MS = 1000;
+const LOGOUTS_PAUSE_MS = 500;
 const MAX_DRIVER_PAUSE_MS = 500;
 
 export interface ServiceOptions {
@@ -63,7 +65,8 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
   const mobileId = connectMobileId(settings, clock);
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
-  const findBackchannelRequest: FindBackchannelRequest = (id) => backchannelRequest(provider, login, id);
+  const findBackchannelRequest: FindBackchannelRequest = (id) =>
+    backchannelRequest(provider.current(), login, id);
   const login: Login = {
     store,
     mobileId,
@@ -78,10 +81,12 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
     sessionSeconds: settings.SESSION_MINUTES * 60,
     refreshSeconds: settings.REFRESH_TOKEN_DAYS * 86_400,
   };
-  const provider = createProvider(
+  const provider = await rotatingProvider(
     { issuer, ...lifetimes, login, driver, pages },
-    await loadSigningKeys(store, clock),
+    settings.KEY_ROTATION_DAYS,
   );
+  const findInteraction: FindInteraction = (context) => interactionFinder(provider.current(), login)(context);
+  const courier = new LogoutCourier(login, provider.current);
   const heartbeat = new Heartbeat(login);
   const administration: Administration = {
     issuer,
@@ -94,17 +99,19 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
     certificates: () => certificatesInUse(settings),
   };
   const routers = [
-    loginRoutes({ login, driver, pages, heartbeat, findInteraction: interactionFinder(provider, login) }),
-    consoleRoutes({ ...administration, pages, signIn: consoleSignIn(provider) }),
+    loginRoutes({ login, driver, pages, heartbeat, findInteraction }),
+    consoleRoutes({ ...administration, pages, signIn: consoleSignIn(provider.current) }),
     apiRoutes(administration),
     healthRoutes(store, heartbeat),
     ...(settings.METRICS_TOKEN ? [await metricsRoutes(settings.METRICS_TOKEN, store, heartbeat)] : []),
   ];
-  const app = createApp({ issuer, pages, routers, provider: provider.callback(), log });
+  const app = createApp({ issuer, pages, routers, provider: provider.handle, log });
 
   const driverPause = Math.min(settings.MID_POLL_MS, MAX_DRIVER_PAUSE_MS);
   const background = [
     repeat('Advancing attempts', driverPause, log, () => driver.nudgeAllDue()),
+    repeat('Renewing signing keys', KEYS_PAUSE_MS, log, provider.renew),
+    repeat('Delivering logouts', LOGOUTS_PAUSE_MS, log, () => courier.dispatch()),
     repeat('Sweeping', SWEEP_PAUSE_MS, log, () => sweep(store, clock(), settings.AUDIT_RETENTION_DAYS)),
     ...(settings.MID_HEARTBEAT
       ? [repeat('The heartbeat', settings.MID_POLL_MS, log, () => heartbeat.tick())]
@@ -117,7 +124,7 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
     async close() {
       stopping.abort();
       await Promise.all(background.map((task) => task.stop()));
-      await driver.settled();
+      await Promise.all([driver.settled(), courier.settled()]);
       await Promise.all([mobileId.close(), store.close()]);
     },
   };

@@ -4,11 +4,15 @@ import type { Vault } from './vault.ts';
 
 const jwkMembers = z.record(z.string(), z.string());
 
-export interface SigningKey {
+export interface KeyDates {
   id: string;
   algorithm: string;
-  privateJwk: Record<string, string>;
   createdAt: Date;
+  signsFrom: Date;
+}
+
+export interface SigningKey extends KeyDates {
+  privateJwk: Record<string, string>;
 }
 
 export class SigningKeys {
@@ -23,6 +27,18 @@ export class SigningKeys {
   async create({ privateJwk, ...key }: SigningKey): Promise<void> {
     const sealedJwk = this.#vault.keys.seal(JSON.stringify(privateJwk), key.id);
     await this.#rows.createMany({ data: { ...key, sealedJwk } });
+  }
+
+  /** Newest first, and with nothing unsealed. */
+  dates(): Promise<KeyDates[]> {
+    return this.#rows.findMany({
+      omit: { sealedJwk: true },
+      orderBy: [{ signsFrom: 'desc' }, { algorithm: 'desc' }],
+    });
+  }
+
+  async delete(ids: string[]): Promise<void> {
+    await this.#rows.deleteMany({ where: { id: { in: ids } } });
   }
 
   async list(): Promise<SigningKey[]> {

@@ -8,6 +8,7 @@ import { EvidenceLocker } from './evidence.ts';
 import { FormerPins } from './former-pins.ts';
 import { Groups } from './groups.ts';
 import { Jobs } from './jobs.ts';
+import { Logouts } from './logouts.ts';
 import { migrate } from './migrations.ts';
 import { OidcRecords } from './oidc-records.ts';
 import { RefusedSerials } from './refused-serials.ts';
@@ -29,6 +30,7 @@ export class Tables {
   readonly groups: Groups;
   readonly formerPins: FormerPins;
   readonly jobs: Jobs;
+  readonly logouts: Logouts;
   readonly oidcRecords: OidcRecords;
   readonly refusedSerials: RefusedSerials;
   readonly signingKeys: SigningKeys;
@@ -44,6 +46,7 @@ export class Tables {
     this.groups = new Groups(database);
     this.formerPins = new FormerPins(database);
     this.jobs = new Jobs(database);
+    this.logouts = new Logouts(database);
     this.oidcRecords = new OidcRecords(database, vault);
     this.refusedSerials = new RefusedSerials(database);
     this.signingKeys = new SigningKeys(database, vault);

@@ -1,6 +1,6 @@
 import { readdirSync, statSync } from 'node:fs';
 import { blankUser } from '../../src/directory/users.ts';
-import { loadSigningKeys } from '../../src/oidc/signing-keys.ts';
+import { ensureKeys } from '../../src/directory/signing-keys.ts';
 import { openStore } from '../../src/store/store.ts';
 import { describeEachDatabase, dumpDatabase, newSqlite, runSql, SECRET_KEY } from '../support/databases.js';
 import { freePort } from '../support/postgresql.js';
@@ -79,10 +79,10 @@ describeEachDatabase('the store', (newDatabase) => {
     await expect(openStore(url, SECRET_KEY)).rejects.toThrow(/newer mobileid-oidc.*9999-future/);
   });
 
-  test('starts that race for the first signing key agree on one', async () => {
-    const sets = await Promise.all([1, 2, 3].map(() => loadSigningKeys(store, () => new Date())));
-    expect(sets[0].keys).toHaveLength(1);
-    expect(sets).toEqual([sets[0], sets[0], sets[0]]);
+  test('starts that race for the first signing keys agree on one for each algorithm', async () => {
+    await Promise.all([1, 2].map(() => ensureKeys({ store, clock: () => new Date() })));
+    const keys = await store.signingKeys.dates();
+    expect(keys.map(({ algorithm }) => algorithm)).toEqual(['RS256', 'PS256', 'ES256']);
   });
 });
 

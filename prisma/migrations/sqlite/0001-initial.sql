@@ -8,6 +8,7 @@ CREATE TABLE signing_keys (
   id TEXT NOT NULL PRIMARY KEY,
   algorithm TEXT NOT NULL,
   sealed_jwk TEXT NOT NULL,
+  signs_from DATETIME NOT NULL,
   created_at DATETIME NOT NULL
 );
 
@@ -169,6 +170,17 @@ CREATE INDEX oidc_records_by_alias ON oidc_records (alias) WHERE alias IS NOT NU
 CREATE INDEX oidc_records_by_grant ON oidc_records (grant_id) WHERE grant_id IS NOT NULL;
 CREATE INDEX oidc_records_by_user ON oidc_records (user_id) WHERE user_id IS NOT NULL;
 CREATE INDEX oidc_records_by_expiry ON oidc_records (expires_at);
+
+CREATE TABLE logouts (
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
+  client_id TEXT NOT NULL,
+  user_id TEXT NOT NULL,
+  sid TEXT,
+  failures INTEGER NOT NULL,
+  created_at DATETIME NOT NULL,
+  due_at DATETIME NOT NULL
+);
+CREATE INDEX logouts_due ON logouts (client_id, due_at);
 
 CREATE TABLE jobs (
   name TEXT NOT NULL PRIMARY KEY,
