@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { addClient } from '../directory/clients.ts';
 import { systemClock } from '../mobileid/clock.ts';
+import { loadTrust } from '../mobileid/trust.ts';
 import { listen, type Listening } from '../server/listen.ts';
 import { serverSettings } from '../server/server-settings.ts';
 import { startService } from '../server/service.ts';
@@ -16,6 +17,7 @@ const HOST = '127.0.0.1';
 const USUAL_PORT = 4000;
 const PROVIDER_PATH = '/provider';
 const PHONE_PATH = '/phone';
+const PREFIX = 'Demo:';
 
 export interface Demo {
   url: string;
@@ -31,7 +33,7 @@ export async function startDemo(port?: number): Promise<Demo> {
   try {
     const folder = mkdtempSync(join(tmpdir(), 'mobileid-oidc-demo-'));
     cleanUps.push(() => rmSync(folder, { recursive: true, force: true }));
-    const simulator = await startSimulator({ folder: join(folder, 'simulator'), prefix: 'Demo:' });
+    const simulator = await startSimulator({ folder: join(folder, 'simulator'), prefix: PREFIX });
     cleanUps.push(() => simulator.close());
     const listening = await listenOn(port);
     cleanUps.push(() => listening.close());
@@ -45,7 +47,15 @@ export async function startDemo(port?: number): Promise<Demo> {
 
     const directory = { store: provider.store, clock: systemClock, actor: { name: 'demo' } };
     await addSampleData(directory, simulator);
-    const client = { id: 'sample', name: 'Sample App', redirectUris: [`${url}/callback`] };
+    const client = {
+      id: 'sample',
+      name: 'Sample App',
+      redirectUris: [`${url}/callback`],
+      postLogoutRedirectUris: [`${url}/`],
+      scopes: ['phone', 'mid_profile', 'mid_cms'],
+      allowDtbd: true,
+      ciba: 'poll',
+    };
     const { secret = '' } = await addClient(directory, client);
     const application = sampleApplication({
       url,
@@ -53,6 +63,8 @@ export async function startDemo(port?: number): Promise<Demo> {
       clientId: client.id,
       secret,
       phoneUrl,
+      trust: loadTrust([simulator.settings.MID_TRUST]),
+      prefix: PREFIX,
     });
     const phone = simulator.phoneHandler(PHONE_PATH);
     listening.server.on('request', (request, response) => {

@@ -23,7 +23,7 @@ describeNeeding(['chromium'], 'the demo', () => {
   async function expectSoundDemoPage(page, heading) {
     await page.getByRole('heading', { name: heading }).waitFor();
     await page.waitForLoadState();
-    expect(await page.getByText(/^Demo:/).isVisible()).toBe(true);
+    expect(await page.getByText(/^Demo: Mobile ID is simulated/).isVisible()).toBe(true);
     expect(await accessibilityProblems(page)).toEqual([]);
   }
 
@@ -62,6 +62,50 @@ describeNeeding(['chromium'], 'the demo', () => {
     await expectSoundDemoPage(page, 'You were not signed in');
     expect(await page.getByRole('alert').textContent()).toContain('access_denied');
     expect(complaints).toEqual([]);
+  });
+
+  test('the sample application steps up, has a payment signed, confirms a call and signs out', async () => {
+    const page = await browser.newPage({ locale: 'en-GB' });
+    const phone = page.frameLocator('iframe');
+    const press = (name) => page.getByRole('button', { name }).click();
+    const detail = (name) => page.locator(`[data-detail="${name}"]`).textContent();
+    const confirm = async () => {
+      await press('Continue');
+      const reference = await page.locator('#reference').textContent();
+      const shown = await phone.getByText(reference).textContent();
+      await phone.getByRole('button', { name: 'Approve' }).click();
+      return shown;
+    };
+
+    await page.goto(`${url}login`);
+    await page.getByLabel('Mobile number').fill('079 765 43 21');
+    await confirm();
+    expect(await page.locator('[data-claim=acr]').textContent()).toBe('mid_al3_any');
+
+    await press('Step up');
+    await confirm();
+    await page.getByRole('heading', { name: 'You are at level 4' }).waitFor();
+    expect(await page.locator('[data-claim=acr]').textContent()).toBe('mid_al4_any');
+
+    await press('Sign a payment');
+    const shown = await confirm();
+    await expectSoundDemoPage(page, 'The payment is signed');
+    expect(shown).toMatch(/^Demo: Pay CHF 120\.00 to Muster AG for order \w+\? Reference: [\w-]+$/);
+    expect(await detail('Signed text')).toBe(shown);
+    expect(await detail('Signed by')).toMatch(/^MID/);
+
+    await press('Confirm a call');
+    const message = await page.locator('#call-message').textContent();
+    await phone.getByText(message).waitFor();
+    await expectSoundDemoPage(page, 'Confirm the call on your phone');
+    await phone.getByRole('button', { name: 'Approve' }).click();
+    await page.getByRole('heading', { name: 'The caller is confirmed' }).waitFor();
+    expect(await detail('Message')).toBe(message);
+
+    await press('Sign out');
+    await press('Sign out everywhere');
+    await page.getByRole('link', { name: 'Sign in with Mobile ID' }).click();
+    await page.getByLabel('Mobile number').waitFor();
   });
 
   test('the sample application leads to the console, which opens with sample data for the number it names', async () => {
