@@ -14,12 +14,23 @@ function debianPostgresFolders() {
   return existsSync(root) ? readdirSync(root).map((version) => join(root, version, 'bin')) : [];
 }
 
+const ifPresent = (path) => (existsSync(path) ? path : undefined);
+
+/** Debian's own Python, since another on the PATH would not see Debian's packages. */
+function debianPythonWith(...packages) {
+  const installed = packages.every((name) => existsSync(`/usr/lib/python3/dist-packages/${name}`));
+  return installed ? ifPresent('/usr/bin/python3') : undefined;
+}
+
 /** Where each outside thing that some suite needs lies, or undefined if this machine lacks it. */
 export const found = {
   chromium: process.env.CHROMIUM_PATH || findProgram(['chromium', 'chromium-browser', 'google-chrome']),
   postgresql: findProgram(['initdb'], debianPostgresFolders()),
   openssl: findProgram(['openssl']),
   xmllint: findProgram(['xmllint']),
+  apache2: findProgram(['apache2'], ['/usr/sbin']),
+  mod_auth_openidc: ifPresent('/usr/lib/apache2/modules/mod_auth_openidc.so'),
+  'python3 with authlib, flask and requests': debianPythonWith('authlib', 'flask', 'requests'),
   MID_REFERENCE_DIR: process.env.MID_REFERENCE_DIR || undefined,
 };
 
