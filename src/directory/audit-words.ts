@@ -7,6 +7,7 @@ const REASONS: Record<Reason | 'serial_matched' | 'serial_pinned', string> = {
   too_many_for_address: 'Too many unsuccessful attempts came from this address',
   too_many_for_number: 'Too many unsuccessful attempts were made for this number',
   attempt_open: 'Another login for this number was still waiting',
+  hourly_ceiling: 'The installation has used up its signatures for this hour',
   unknown_number: 'No user has this number, so no phone was asked',
   user_disabled: 'The user is disabled, so no phone was asked',
   terms_not_accepted: 'Mobile ID is not activated and its terms were not accepted, so no phone was asked',

@@ -28,6 +28,7 @@ export const REFUSALS = {
   too_many_for_address: 'rate_limited',
   too_many_for_number: 'rate_limited',
   attempt_open: 'phone_busy',
+  hourly_ceiling: 'rate_limited',
 
   // No phone is asked, and the page must not show that
   unknown_number: 'timeout',

@@ -10,12 +10,13 @@ export class Assets {
   readonly #basePath: string;
   readonly #files = new Map<string, { body: Buffer; version: string }>();
 
-  constructor(basePath: string) {
+  constructor(basePath: string, more: Record<string, Buffer>) {
     this.#basePath = basePath;
-    for (const entry of readdirSync(FOLDER, { withFileTypes: true }).filter((found) => found.isFile())) {
-      const body = readFileSync(new URL(entry.name, FOLDER));
+    const entries = readdirSync(FOLDER, { withFileTypes: true }).filter((entry) => entry.isFile());
+    const own = Object.fromEntries(entries.map(({ name }) => [name, readFileSync(new URL(name, FOLDER))]));
+    for (const [name, body] of Object.entries({ ...own, ...more })) {
       const version = createHash('sha256').update(body).digest('hex').slice(0, 12);
-      this.#files.set(`/assets/${entry.name}`, { body, version });
+      this.#files.set(`/assets/${name}`, { body, version });
     }
   }
 

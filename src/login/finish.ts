@@ -16,10 +16,12 @@ export async function refuse(
     failAttempt(transaction, attempt, refusal, clock(), learned),
   );
   const outcome = REFUSALS[refusal.reason];
-  // These two are for the operator to fix. The rest is everyday life, which the audit log has.
-  if (failed && (outcome === 'service_unavailable' || outcome === 'signature_invalid')) {
-    const detail = refusal.detail?.replaceAll(attempt.msisdn.slice(-7), '*******');
-    log.warn({ reference: attempt.reference, reason: refusal.reason, detail }, 'A login failed');
+  // These are for the operator to fix. The rest is everyday life.
+  if (failed && ['service_unavailable', 'signature_invalid', 'rate_limited'].includes(outcome)) {
+    log.warn(
+      { reference: attempt.reference, reason: refusal.reason, detail: refusal.detail },
+      'A login failed',
+    );
   }
 }
 

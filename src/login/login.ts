@@ -39,6 +39,7 @@ export interface LoginRules {
   pollMs: number;
   limitPerNumber: number;
   limitPerAddress: number;
+  signaturesPerHour: number;
 }
 
 /** What every step of an attempt works with. */

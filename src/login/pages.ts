@@ -3,6 +3,7 @@ import type { Context } from 'koa';
 import pug from 'pug';
 import { type Language, LANGUAGES } from '../mobileid/language.ts';
 import { Assets } from './assets.ts';
+import { type Brand, brandFiles } from './brand.ts';
 import { chooseLanguage } from './choose-language.ts';
 import { de } from './messages/de.ts';
 import { en } from './messages/en.ts';
@@ -18,6 +19,7 @@ export const ANYWHERE = '*';
 export interface Site {
   /** The issuer's path, without a trailing slash. */
   basePath: string;
+  brand?: Brand;
   /** Set in the demo alone: its pages say so, and show the virtual phone. */
   demo?: { phoneUrl: string };
 }
@@ -37,7 +39,7 @@ export class Pages {
 
   constructor(site: Site) {
     this.site = site;
-    this.assets = new Assets(site.basePath);
+    this.assets = new Assets(site.basePath, brandFiles(site.brand ?? {}));
   }
 
   render(context: Context, { view, language, status = 200, leadsTo, locals }: Page): void {
@@ -47,6 +49,7 @@ export class Pages {
     context.body = pug.renderFile(fileURLToPath(new URL(`../../views/${view}.pug`, import.meta.url)), {
       cache: true,
       compileDebug: false,
+      brand: {},
       ...this.site,
       ...locals,
       language,

@@ -5,6 +5,7 @@ import type { Driver } from './driver.ts';
 import { redeem, refuse } from './finish.ts';
 import { readForm } from './form.ts';
 import type { FindInteraction } from './interactions.ts';
+import { knownBrowser, markBrowser } from './known-browser.ts';
 import { isOpen } from './limits.ts';
 import type { Login } from './login.ts';
 import { LoginPage, secondsLeft } from './login-page.ts';
@@ -61,6 +62,12 @@ async function show(dependencies: Dependencies, page: LoginPage): Promise<void> 
   if (attempt?.state === 'approved') {
     const authentication = await redeem(dependencies.login, attempt);
     if (authentication) {
+      markBrowser(
+        page.context,
+        dependencies.login.store.vault,
+        attempt.msisdn,
+        dependencies.pages.site.basePath,
+      );
       page.goTo(await interaction.succeed(authentication));
       if (interaction.client.receipt) dependencies.driver.sendReceipt(attempt, interaction.client.name);
       return;
@@ -84,6 +91,7 @@ async function submit({ login, driver }: Dependencies, page: LoginPage): Promise
     client: interaction.client,
     msisdn,
     address: context.ip,
+    browser: knownBrowser(context, login.store.vault, msisdn),
     language: page.language,
     wishes: interaction.wishes,
     circumstances: {
@@ -91,6 +99,7 @@ async function submit({ login, driver }: Dependencies, page: LoginPage): Promise
       appReturnUrl: page.offersApp() && !form.has('elsewhere') ? page.absoluteUrl() : undefined,
     },
   });
+  if (!attempt) return page.showForm({ typed, error: 'rate_limited' }, 429);
   driver.nudge(attempt);
   page.reload();
 }

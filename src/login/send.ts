@@ -3,6 +3,7 @@ import { transactionTimeoutMs } from '../mobileid/timeouts.ts';
 import type { Attempt } from '../store/attempts.ts';
 import { refuse } from './finish.ts';
 import { claim, keepingClaim } from './lease.ts';
+import { isOverCeiling } from './limits.ts';
 import { later, type Login } from './login.ts';
 import { contentOf } from './phone-text.ts';
 import { conclude, firstPollAt } from './poll.ts';
@@ -14,6 +15,9 @@ export async function send(login: Login, claimed: Attempt): Promise<void> {
   const user = await store.users.getByNumber(claimed.msisdn);
   const withheld = await reasonToWithhold(login, claimed, user);
   if (typeof withheld === 'object') return refuse(login, claimed, withheld, { userId: user?.id });
+  if (await isOverCeiling(login, !withheld)) {
+    return refuse(login, claimed, { reason: 'hourly_ceiling' }, { userId: user?.id, counted: false });
+  }
   const attempt = await claim(login, claimed, {
     userId: user?.id ?? null,
     withheld,

@@ -6,7 +6,7 @@ import { transactionTimeoutMs } from '../mobileid/timeouts.ts';
 import type { Demands } from '../store/attempt-details.ts';
 import type { Attempt } from '../store/attempts.ts';
 import { demandsOf } from './demands.ts';
-import { checkLimits } from './limits.ts';
+import { checkLimits, isWorthRecording } from './limits.ts';
 import { later, type Login } from './login.ts';
 import { networkOf } from './network.ts';
 import { phoneText } from './phone-text.ts';
@@ -20,13 +20,21 @@ export interface AttemptRequest {
   wishes: Wishes;
   msisdn: Msisdn;
   address: string;
+  /** See known-browser.ts. */
+  browser?: string;
   language: Language;
   /** What this way of signing in adds to the demands. */
   circumstances?: Pick<Demands, 'termsAccepted' | 'appReturnUrl' | 'backchannel'>;
 }
 
-/** Stores the attempt and asks no phone yet, so the form answers equally fast for every number. */
-export function startAttempt({ store, rules, clock }: Login, request: AttemptRequest): Promise<Attempt> {
+/**
+ * Stores the attempt and asks no phone yet, so the form answers equally fast for every number.
+ * Gives nothing for a flood of refused ones, which are no longer stored.
+ */
+export function startAttempt(
+  { store, rules, clock }: Login,
+  request: AttemptRequest,
+): Promise<Attempt | undefined> {
   const { interactionUid, client, wishes, msisdn, address, language } = request;
   const reference = newReference();
   const code = client.numberMatching ? newCode() : undefined;
@@ -44,8 +52,15 @@ export function startAttempt({ store, rules, clock }: Login, request: AttemptReq
     if (current && current.state !== 'failed') return current;
 
     const now = clock();
-    const origin = { msisdn, address, network: networkOf(address), createdAt: now };
+    const origin = {
+      msisdn,
+      address,
+      network: networkOf(address),
+      browser: request.browser ?? null,
+      createdAt: now,
+    };
     const refusal = await checkLimits(transaction, rules, origin);
+    if (refusal && !(await isWorthRecording(transaction, origin))) return undefined;
     const attempt = await transaction.attempts.create(interactionUid, {
       ...origin,
       clientId: client.id,

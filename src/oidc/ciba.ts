@@ -63,8 +63,11 @@ async function start(
     language: asked.ui_locales?.split(' ').map(languageOfTag).find(Boolean) ?? 'en',
     circumstances: { backchannel: login.store.vault.records.seal(request.jti, SEAL_CONTEXT) },
   });
-  if (attempt.error)
-    throw Object.assign(new errors.AccessDenied(attempt.error), { status: 403, statusCode: 403 });
+  if (!attempt || attempt.error)
+    throw Object.assign(new errors.AccessDenied(attempt?.error ?? 'rate_limited'), {
+      status: 403,
+      statusCode: 403,
+    });
   driver.nudge(attempt);
   context.body = { auth_req_id: request.jti, expires_in: request.expiration, interval: POLL_SECONDS };
 }

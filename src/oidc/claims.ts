@@ -18,7 +18,7 @@ export const CLAIMS_BY_SCOPE: Record<Exclude<Scope, 'offline_access'> | 'openid'
     'serial recovery_code_status sim_status sim_pin_status sim_mcc sim_mnc sim_network app_status',
   ),
   mid_location: prefixed('mid_geo_', 'country accuracy device_confidence location_confidence timestamp'),
-  mid_cms: ['mid_cms_content'],
+  mid_cms: ['mid_cms_content', 'mid_cms_text'],
 };
 
 type Claims = Record<string, unknown>;
@@ -62,7 +62,10 @@ const READERS: Partial<Record<Scope, (sources: Sources) => Claims | Promise<Clai
   }) {
     const evidence =
       use === 'userinfo' && evidenceId !== null ? await store.evidence.get(evidenceId) : undefined;
-    return { mid_cms_content: evidence && Buffer.from(evidence.signature).toString('base64') };
+    return {
+      mid_cms_content: evidence && Buffer.from(evidence.signature).toString('base64'),
+      mid_cms_text: evidence?.text,
+    };
   },
 };
 

@@ -2,9 +2,11 @@ import { type Adapter, type Client as OidcClient, errors, type Provider } from '
 import { z } from 'zod';
 import { secretMatches } from '../directory/client-secrets.ts';
 import { type Client, CONSOLE_CLIENT_ID, findClientRow, toClient } from '../directory/clients.ts';
+import type { Login } from '../login/login.ts';
 import type { ClientRow } from '../store/clients.ts';
 import type { Store } from '../store/store.ts';
 import { metadataOf } from './client-metadata.ts';
+import { throttled } from './throttling.ts';
 
 const clientRow = z.object({
   id: z.string(),
@@ -73,10 +75,17 @@ export function allowsOrigin(client: OidcClient, origin: string): boolean {
   return origin !== 'null' && [...ownPages, ...entry.corsOrigins].includes(origin);
 }
 
-export function adaptClients(provider: Provider, store: Store): void {
+export function adaptClients(provider: Provider, login: Login): void {
   // Only hashes are stored, which is why no method that needs the secret itself is offered.
-  provider.Client.prototype.compareClientSecret = function (this: OidcClient, presented: string): boolean {
-    return secretMatches(store.vault, entryOf(this), presented);
+  provider.Client.prototype.compareClientSecret = function (
+    this: OidcClient,
+    presented: string,
+  ): Promise<boolean> {
+    return throttled(
+      login,
+      `client ${this.clientId}`,
+      secretMatches(login.store.vault, entryOf(this), presented),
+    );
   };
   const schema = clientSchema.parse(Reflect.get(provider.Client, 'Schema'));
   schema.prototype.invalidate = (message: string): void => {

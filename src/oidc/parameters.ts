@@ -11,6 +11,7 @@ import { LANGUAGES } from '../mobileid/language.ts';
 import { levelAskedFor } from './acr.ts';
 import { entryOf } from './clients.ts';
 
+const MAX_PARAMETER_LENGTH = 8000;
 const text = z.string().optional();
 
 export const parameters = z.object({
@@ -47,6 +48,7 @@ export function extraParameters(rules: LoginRules): Configuration['extraParams']
   return {
     dtbd(context, dtbd, client) {
       const entry = entryOf(client);
+      checkLengths(context);
       restoreOfflineAccess(context, entry);
       if (dtbd !== undefined) checkOriginOfDtbd(context, entry);
       const wishes = refusing('invalid_request', () => wishesOf(parameters.parse(context.oidc.params)));
@@ -67,6 +69,15 @@ export function extraParameters(rules: LoginRules): Configuration['extraParams']
       });
     },
   };
+}
+
+/** They are stored for anyone who asks. */
+function checkLengths({ oidc }: KoaContextWithOIDC): void {
+  for (const [name, value] of Object.entries(oidc.params ?? {})) {
+    if (typeof value === 'string' && value.length > MAX_PARAMETER_LENGTH) {
+      throw new errors.InvalidRequest(`${name} is longer than ${MAX_PARAMETER_LENGTH} characters`);
+    }
+  }
 }
 
 /** Anyone can edit a URL, and anyone can push a request in a public client's name. */

@@ -2,11 +2,16 @@ import { type Configuration, errors, type KoaContextWithOIDC } from 'oidc-provid
 import { z } from 'zod';
 import { chooseLanguage } from '../login/choose-language.ts';
 import { ANYWHERE, type Pages } from '../login/pages.ts';
+import { THROTTLED } from './throttling.ts';
 
 // The pages that oidc-provider shows by itself, in our look.
 
 type Features = NonNullable<Configuration['features']>;
 
+const STATUS_BY_TROUBLE = new Map<unknown, number>([
+  ['unknown', 400],
+  ['throttled', 429],
+]);
 const pendingForm = z.object({ secret: z.string() });
 
 export function errorPage(pages: Pages): Configuration['renderError'] {
@@ -34,7 +39,8 @@ export function devicePages(pages: Pages): Features['deviceFlow'] {
     deviceInfo: () => ({}),
     userCodeInputSource(context, _form, out, error) {
       if (out?.error === 'server_error') return pages.problem(context, 'server_error', 500);
-      const trouble = error && (error.name === 'AbortedError' ? 'aborted' : 'unknown');
+      const refused = out?.error === THROTTLED ? 'throttled' : 'unknown';
+      const trouble = error && (error.name === 'AbortedError' ? 'aborted' : refused);
       const typed = context.oidc.params?.['user_code'];
       return showForm(pages, context, 'device', '/device', {
         trouble,
@@ -59,7 +65,7 @@ function showForm(
   pages.render(context, {
     view,
     language,
-    status: locals['trouble'] === 'unknown' ? 400 : 200,
+    status: STATUS_BY_TROUBLE.get(locals['trouble']),
     leadsTo: ANYWHERE,
     locals: {
       ...locals,

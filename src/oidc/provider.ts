@@ -26,6 +26,7 @@ import { checkRequestObject, extraParameters } from './parameters.ts';
 import { loadGrant, loginPolicy } from './policy.ts';
 import { keepAuthenticationInSessions, proofIn } from './proof.ts';
 import { devicePages, errorPage, logoutPages } from './protocol-pages.ts';
+import { throttleUserCodes } from './throttling.ts';
 
 export interface ProviderOptions extends Lifetimes {
   issuer: string;
@@ -87,10 +88,13 @@ export function createProvider(options: ProviderOptions, jwks: JWKS): Provider {
   });
   // server/edge.ts has replaced the forwarded headers with ones that can be believed.
   provider.proxy = true;
-  adaptClients(provider, store);
+  adaptClients(provider, login);
+  throttleUserCodes(provider, login);
   keepAuthenticationInSessions(provider);
   queueLogouts(provider, login);
-  provider.on('server_error', (_context, error) => log.error({ err: error }, 'A request failed'));
+  provider.on('server_error', (context, error) =>
+    log.error({ err: error, requestId: context.res.getHeader('X-Request-Id') }, 'A request failed'),
+  );
   provider.use(pageRequests(pages));
   provider.use(withoutRetiredHint(jwks));
   return provider;

@@ -5,6 +5,7 @@ import type { Logger } from 'pino';
 import { z } from 'zod';
 import type { Pages } from '../login/pages.ts';
 import type { Handler } from './edge.ts';
+import { requestLog } from './request-log.ts';
 
 const callersFault = z.object({ status: z.number().min(400).max(499), message: z.string() });
 
@@ -20,6 +21,7 @@ interface Parts {
 export function createApp({ issuer, pages, routers, provider, log }: Parts): Koa {
   const app = new Koa({ proxy: true });
   app.on('error', (error: unknown) => log.debug({ err: error }, 'A connection failed'));
+  app.use(requestLog(log));
   app.use(securityHeaders(issuer));
   app.use(errorPages(pages, log));
   app.use(pages.assets.middleware());
@@ -57,7 +59,7 @@ function errorPages(pages: Pages, log: Logger): Middleware {
     } catch (error) {
       const fault = callersFault.safeParse(error).data;
       if (fault) return pages.problem(context, 'bad_request', fault.status, { detail: fault.message });
-      log.error({ err: error }, 'A request failed');
+      log.error({ err: error, requestId: context.res.getHeader('X-Request-Id') }, 'A request failed');
       pages.problem(context, 'server_error', 500);
     }
   };

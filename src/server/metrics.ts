@@ -1,10 +1,10 @@
 import { timingSafeEqual } from 'node:crypto';
 import { Router } from '@koa/router';
+import type { Administration } from '../admin/administration.ts';
 import { ERROR_CODES } from '../directory/refusals.ts';
-import type { Heartbeat } from '../login/heartbeat.ts';
-import type { Store } from '../store/store.ts';
 
-export async function metricsRoutes(token: string, store: Store, heartbeat: Heartbeat): Promise<Router> {
+export async function metricsRoutes(token: string, administration: Administration): Promise<Router> {
+  const { store, clock } = administration;
   const { collectDefaultMetrics, Counter, Gauge, Registry } = await import('prom-client');
   const registry = new Registry();
   const registers = [registry];
@@ -19,11 +19,33 @@ export async function metricsRoutes(token: string, store: Store, heartbeat: Hear
   for (const outcome of ['success', ...ERROR_CODES]) logins.inc({ outcome }, 0);
   store.auditListeners.add(({ event, outcome }) => event === 'login' && logins.inc({ outcome }));
 
-  const up = new Gauge({
-    name: 'mobileid_oidc_mobileid_up',
-    help: '0 while the heartbeat declares an outage of Mobile ID, else 1',
-    registers,
-  });
+  const gauge = (name: string, help: string, read: () => number | Promise<number>): void => {
+    const metric = new Gauge({
+      name: `mobileid_oidc_${name}`,
+      help,
+      registers: [],
+      async collect() {
+        this.set(await read());
+      },
+    });
+    registry.registerMetric(metric);
+  };
+  // The process's own figures matter most while the database is away.
+  const unknown = (): number => NaN;
+  gauge('mobileid_up', '0 while the heartbeat declares an outage of Mobile ID', () =>
+    Number(administration.health().state !== 'down'),
+  );
+  gauge('signatures_this_hour', 'What counts towards LIMIT_SIGNATURES_PER_HOUR', () =>
+    store.counters.get('signatures', clock()).catch(unknown),
+  );
+  gauge('changed_serials', 'Refused serials that wait for an admin', () =>
+    store.refusedSerials.count().catch(unknown),
+  );
+  gauge(
+    'certificate_expiry_timestamp_seconds',
+    'When the first of the client certificate and the roots expires',
+    () => Math.min(...administration.certificates().map(({ expiresAt }) => expiresAt.getTime() / 1000)),
+  );
 
   const digest = (header: string): Buffer => Buffer.from(store.vault.digest('metrics', header));
   const router = new Router();
@@ -33,7 +55,6 @@ export async function metricsRoutes(token: string, store: Store, heartbeat: Hear
       context.status = 401;
       return;
     }
-    up.set(heartbeat.down ? 0 : 1);
     context.type = registry.contentType;
     context.body = await registry.metrics();
   });

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { isSafeWebUrl } from '../directory/urls.ts';
 import { ENROLLMENT_MODES } from '../login/login.ts';
+import { brandSettings } from './branding.ts';
 import { checked, oneOf, onOrOff, required, wholeNumber } from './environment.ts';
 import { mobileIdSettings, trustSettings } from './mobileid-settings.ts';
 import { parseTrustedProxies } from './proxies.ts';
@@ -23,6 +24,8 @@ export const serverSettings = mobileIdSettings
     REFRESH_TOKEN_DAYS: wholeNumber(1, 365, 30),
     KEY_ROTATION_DAYS: wholeNumber(1, 3650, 90),
     AUDIT_RETENTION_DAYS: wholeNumber(0, 36_500, 365),
+    ...brandSettings.shape,
+    LIMIT_SIGNATURES_PER_HOUR: wholeNumber(1, 1_000_000_000, 5000),
     LIMIT_PER_NUMBER: wholeNumber(1, 1_000_000_000, 5),
     LIMIT_PER_ADDRESS: wholeNumber(1, 1_000_000_000, 100),
 

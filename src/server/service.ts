@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import type { RequestListener } from 'node:http';
-import { type Logger, pino } from 'pino';
+import type { Logger } from 'pino';
 import type { Administration } from '../admin/administration.ts';
 import { apiRoutes } from '../admin/api/routes.ts';
 import { consoleRoutes } from '../admin/console/routes.ts';
@@ -18,12 +18,15 @@ import { LogoutCourier } from '../oidc/logout-courier.ts';
 import { rotatingProvider } from '../oidc/signing-keys.ts';
 import { openStore, type Store } from '../store/store.ts';
 import { createApp } from './app.ts';
+import { brandOf } from './branding.ts';
 import { certificatesInUse } from './certificates.ts';
 import { basePathOf, edge } from './edge.ts';
 import { healthRoutes } from './health.ts';
+import { createLog } from './log.ts';
 import { metricsRoutes } from './metrics.ts';
 import { connectMobileId } from './mobileid-settings.ts';
 import { repeat } from './repeat.ts';
+import { logAuditRecord } from './request-log.ts';
 import type { ServerSettings } from './server-settings.ts';
 import { sweep } from './sweep.ts';
 
@@ -58,9 +61,10 @@ export async function startService(settings: ServerSettings, options: ServiceOpt
 }
 
 async function wire(settings: ServerSettings, store: Store, options: ServiceOptions): Promise<Service> {
-  const { clock = systemClock, log = pino({ level: settings.LOG_LEVEL }), demo } = options;
+  const { clock = systemClock, log = createLog(settings.LOG_LEVEL), demo } = options;
   const issuer = settings.ISSUER;
-  const pages = new Pages({ basePath: basePathOf(issuer), demo });
+  const pages = new Pages({ basePath: basePathOf(issuer), brand: brandOf(settings), demo });
+  store.auditListeners.add((record) => logAuditRecord(log, record));
   const rules = loginRules(settings);
   const mobileId = connectMobileId(settings, clock);
   const stopping = new AbortController();
@@ -103,7 +107,7 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
     consoleRoutes({ ...administration, pages, signIn: consoleSignIn(provider.current) }),
     apiRoutes(administration),
     healthRoutes(store, heartbeat),
-    ...(settings.METRICS_TOKEN ? [await metricsRoutes(settings.METRICS_TOKEN, store, heartbeat)] : []),
+    ...(settings.METRICS_TOKEN ? [await metricsRoutes(settings.METRICS_TOKEN, administration)] : []),
   ];
   const app = createApp({ issuer, pages, routers, provider: provider.handle, log });
 
@@ -145,6 +149,7 @@ function loginRules(settings: ServerSettings): LoginRules {
     firstPollMs: settings.MID_FIRST_POLL_MS,
     pollMs: settings.MID_POLL_MS,
     limitPerNumber: settings.LIMIT_PER_NUMBER,
+    signaturesPerHour: settings.LIMIT_SIGNATURES_PER_HOUR,
     limitPerAddress: settings.LIMIT_PER_ADDRESS,
   };
 }

@@ -3,7 +3,8 @@ import type { Store } from '../store/store.ts';
 
 const DAY_MS = 86_400_000;
 const BATCH = 500;
-const MAX_BATCHES = 200;
+/** More in one round than requests can add until the next, and few enough not to hold up a stop for long. */
+const MAX_BATCHES = 1000;
 /** Longer than an interaction lives, and than the limits look back. */
 const KEEP_ATTEMPTS_MS = 60 * 60_000;
 
@@ -11,6 +12,7 @@ const KEEP_ATTEMPTS_MS = 60 * 60_000;
 export async function sweep(store: Store, now: Date, retentionDays: number): Promise<void> {
   await inBatches(() => store.oidcRecords.deleteExpired(now, BATCH));
   await inBatches(() => store.attempts.deleteEnded(later(now, -KEEP_ATTEMPTS_MS), BATCH));
+  await inBatches(() => store.counters.deleteExpired(now, BATCH));
   if (retentionDays === 0) return;
   const oldest = later(now, -retentionDays * DAY_MS);
   await inBatches(() => store.audit.deleteOlder(oldest, BATCH));

@@ -27,6 +27,7 @@ export type NewAttempt = Pick<
   | 'msisdn'
   | 'address'
   | 'network'
+  | 'browser'
   | 'language'
   | 'reference'
   | 'text'

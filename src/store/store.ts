@@ -3,6 +3,7 @@ import { ApiTokens } from './api-tokens.ts';
 import { Attempts } from './attempts.ts';
 import { type AuditListener, AuditLog, type NewAuditRecord } from './audit-log.ts';
 import { Clients } from './clients.ts';
+import { Counters } from './counters.ts';
 import { connect, type Connection, type Database, type Dialect, lock } from './database.ts';
 import { EvidenceLocker } from './evidence.ts';
 import { FormerPins } from './former-pins.ts';
@@ -26,6 +27,7 @@ export class Tables {
   readonly audit: AuditLog;
   readonly clients: Clients;
   readonly apiTokens: ApiTokens;
+  readonly counters: Counters;
   readonly evidence: EvidenceLocker;
   readonly groups: Groups;
   readonly formerPins: FormerPins;
@@ -42,6 +44,7 @@ export class Tables {
     this.audit = new AuditLog(database, audited);
     this.clients = new Clients(database);
     this.apiTokens = new ApiTokens(database);
+    this.counters = new Counters(database);
     this.evidence = new EvidenceLocker(database);
     this.groups = new Groups(database);
     this.formerPins = new FormerPins(database);

@@ -101,11 +101,9 @@ describe('tokens', () => {
       email: 'anna@example.com',
       groups: ['a', 'b'],
     });
-    stack
-      .phone(number)
-      .configure({
-        location: { country: 'FR', accuracy: 16, deviceConfidence: 0.5, locationConfidence: 0.4 },
-      });
+    stack.phone(number).configure({
+      location: { country: 'FR', accuracy: 16, deviceConfidence: 0.5, locationConfidence: 0.4 },
+    });
     const { tokens, claims } = await stack.signIn(number, {
       application,
       parameters: { scope: `openid ${scopes.join(' ')}` },
@@ -138,6 +136,7 @@ describe('tokens', () => {
     expect(await application.userinfo(tokens)).toEqual({
       ...expected,
       mid_cms_content: expect.stringMatching(/^MI/),
+      mid_cms_text: expect.stringContaining('everything'),
     });
   });
 

@@ -36,6 +36,7 @@ export async function startBareLogin(database) {
     pollMs: 2000,
     limitPerNumber: 5,
     limitPerAddress: 1000,
+    signaturesPerHour: 1000,
   };
   const login = {
     store,

@@ -1,7 +1,7 @@
-import { pino } from 'pino';
 import { addClient } from '../../src/directory/clients.ts';
 import { addUser } from '../../src/directory/users.ts';
 import { listen } from '../../src/server/listen.ts';
+import { createLog } from '../../src/server/log.ts';
 import { serverSettings } from '../../src/server/server-settings.ts';
 import { startService } from '../../src/server/service.ts';
 import { readSettings } from '../../src/server/settings.ts';
@@ -44,7 +44,7 @@ export async function startStack({
   const issuer = environment.ISSUER;
   const route = (url) => url.replace(new URL(issuer).origin, address);
   const logged = [];
-  const log = pino({ level: 'debug' }, { write: (line) => logged.push(JSON.parse(line)) });
+  const log = createLog('debug', { write: (line) => logged.push(JSON.parse(line)) });
   const start = (changes) =>
     startService(readSettings(serverSettings, { ...environment, ...changes }), { clock, log });
   let service = await start();

@@ -81,6 +81,7 @@ CREATE TABLE attempts (
   client_id TEXT NOT NULL,
   msisdn TEXT NOT NULL,
   address TEXT NOT NULL,
+  browser TEXT,
   network TEXT NOT NULL,
   language TEXT NOT NULL,
   reference TEXT NOT NULL,
@@ -187,3 +188,10 @@ CREATE TABLE jobs (
   due_at TIMESTAMP(3) NOT NULL,
   state TEXT NOT NULL
 );
+
+CREATE TABLE counters (
+  name TEXT NOT NULL PRIMARY KEY,
+  count INTEGER NOT NULL,
+  ends_at BIGINT NOT NULL
+);
+CREATE INDEX counters_by_end ON counters (ends_at);

@@ -1,17 +1,25 @@
 import type { Context } from 'koa';
 import { findToken } from '../../directory/api-tokens.ts';
+import { hasGuessedTooOften } from '../../login/guessing.ts';
 import type { ApiToken } from '../../store/api-tokens.ts';
 import type { Administration } from '../administration.ts';
 import { ApiError } from './problems.ts';
 
 /** Only the header counts: a cookie would invite CSRF, and a URL ends up in logs. */
-export async function authenticate({ store }: Administration, context: Context): Promise<ApiToken> {
+export async function authenticate(administration: Administration, context: Context): Promise<ApiToken> {
   const secret = /^Bearer +(\S+)$/i.exec(context.get('Authorization'))?.[1];
   if (!secret) {
     const detail = 'Send the header "Authorization: Bearer TOKEN", with a token from `tokens create`.';
     throw new ApiError(401, detail, { 'WWW-Authenticate': 'Bearer' });
   }
-  const token = await findToken(store, secret);
+  const token = await findToken(administration.store, secret);
+  if (
+    await hasGuessedTooOften(administration, { at: 'API', address: context.ip, right: token !== undefined })
+  ) {
+    throw new ApiError(429, 'Too many wrong tokens came from this address. Wait 15 minutes.', {
+      'Retry-After': '900',
+    });
+  }
   if (token) return token;
   throw new ApiError(401, 'This is no API token, or it was revoked.', {
     'WWW-Authenticate': 'Bearer error="invalid_token"',

@@ -40,7 +40,7 @@ export function answerWithProblem(context: Context, error: unknown, log: Logger)
     return send(context, error.status, error.message);
   }
   if (!(error instanceof DirectoryError)) {
-    log.error({ err: error }, 'A request failed');
+    log.error({ err: error, requestId: context.res.getHeader('X-Request-Id') }, 'A request failed');
     return send(context, 500, "The request failed on our side. The server's log has the cause.");
   }
   if (error.problems.length === 0) return send(context, STATUSES[error.code], error.message);

@@ -3,6 +3,7 @@ import type { Messages } from './messages.ts';
 export const de: Messages = {
   languageName: 'Deutsch',
   languageSwitch: 'Sprache',
+  help: 'Hilfe zur Anmeldung',
   backTo: (application) => `Zurück zu ${application}`,
   form: {
     title: 'Mit Mobile ID anmelden',

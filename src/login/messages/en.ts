@@ -3,6 +3,7 @@ import type { Messages } from './messages.ts';
 export const en: Messages = {
   languageName: 'English',
   languageSwitch: 'Language',
+  help: 'Help with signing in',
   backTo: (application) => `Back to ${application}`,
   form: {
     title: 'Sign in with Mobile ID',

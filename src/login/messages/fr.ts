@@ -3,6 +3,7 @@ import type { Messages } from './messages.ts';
 export const fr: Messages = {
   languageName: 'Français',
   languageSwitch: 'Langue',
+  help: 'Aide à la connexion',
   backTo: (application) => `Retour à ${application}`,
   form: {
     title: 'Se connecter avec Mobile ID',

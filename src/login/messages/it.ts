@@ -3,6 +3,7 @@ import type { Messages } from './messages.ts';
 export const it: Messages = {
   languageName: 'Italiano',
   languageSwitch: 'Lingua',
+  help: 'Aiuto per l’accesso',
   backTo: (application) => `Torna a ${application}`,
   form: {
     title: 'Accedi con Mobile ID',

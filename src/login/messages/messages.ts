@@ -14,6 +14,7 @@ export type Problem = 'expired' | 'bad_request' | 'not_found' | 'server_error';
 export interface Messages {
   languageName: string;
   languageSwitch: string;
+  help: string;
   backTo: (application: string) => string;
   form: {
     title: string;

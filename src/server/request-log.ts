@@ -1,0 +1,37 @@
+import { randomUUID } from 'node:crypto';
+import type { Middleware } from 'koa';
+import type { Logger } from 'pino';
+import type { NewAuditRecord } from '../store/audit-log.ts';
+
+/** Asked for every few seconds. */
+const ROUTINE = /^\/(?:healthz|readyz|metrics|assets\/.*|interaction\/.*\/status)$/;
+/** Anything else in a path may be a uid, a number or what a stranger typed. */
+const PLAIN_SEGMENT = /^[a-z.][a-z_.-]{0,30}$|^v1$/;
+
+/** One line for each request, without its query. The id also goes to the caller, and into the lines of its errors. */
+export function requestLog(log: Logger): Middleware {
+  return async (context, next) => {
+    const started = performance.now();
+    const requestId = randomUUID();
+    const { method, path, ip: address } = context;
+    context.set('X-Request-Id', requestId);
+    await next();
+    const status = context.res.statusCode;
+    const level = ROUTINE.test(path) && status < 500 ? 'debug' : 'info';
+    if (!log.isLevelEnabled(level)) return;
+    const route = path
+      .replace(/[^/]+/g, (segment) => (PLAIN_SEGMENT.test(segment) ? segment : '*'))
+      .slice(0, 200);
+    log[level](
+      { requestId, method, route, status, ms: Math.round(performance.now() - started), address },
+      'Request',
+    );
+  };
+}
+
+/** Leaves out the number and the detail, which the audit log has. */
+export function logAuditRecord(log: Logger, record: NewAuditRecord): void {
+  const { event, outcome, reason, clientId: client, userId: sub, reference, actor } = record;
+  // An import has a record for each row, and one for the whole.
+  if (reason !== 'import') log.info({ event, outcome, reason, client, sub, reference, actor }, 'Audit');
+}
