@@ -1,6 +1,5 @@
 import { randomBytes } from 'node:crypto';
 import * as oidc from 'openid-client';
-import { openEnvelope } from '../mobileid/pki/envelope.ts';
 import type { Trust } from '../mobileid/trust.ts';
 import { verifySignature } from '../mobileid/verify.ts';
 import { type Errand, numberOf, samePerson, type SignIn, signInOf, type Visit } from './visits.ts';
@@ -51,13 +50,13 @@ export function paying(config: oidc.Configuration, payer: SignIn, { trust, prefi
     failure: 'The payment was not signed',
     async accept(tokens) {
       const { claims } = samePerson(payer, tokens);
-      const { mid_cms_content: encoded } = await oidc.fetchUserInfo(config, tokens.access_token, claims.sub);
-      if (typeof encoded !== 'string') throw new Error('There is no signature');
+      const userinfo = await oidc.fetchUserInfo(config, tokens.access_token, claims.sub);
+      const { mid_cms_content: encoded, mid_cms_text: claimed } = userinfo;
+      if (typeof encoded !== 'string' || typeof claimed !== 'string')
+        throw new Error('There is no signature');
       const signature = Buffer.from(encoded, 'base64');
-      // The provider chose the reference, so that one word is taken from the signature.
-      const reference = / ([A-Z\d]{5}-[A-Z\d]{5})$/.exec(
-        openEnvelope(signature, trust).content.toString(),
-      )?.[1];
+      // The provider chose the reference, so that one word is taken from its text.
+      const reference = / ([A-Z\d]{5}-[A-Z\d]{5})$/.exec(claimed)?.[1];
       const expected = { text: `${prefix} ${question} ${reference ?? ''}`, trust, at: new Date() };
       const { text, serialNumber } = verifySignature(signature, expected);
       if (serialNumber !== claims['mid_profile_serial']) throw new Error('Someone else signed');

@@ -1,7 +1,7 @@
 import { OPERATIONS } from '../../../src/admin/api/operations.ts';
 import { apiRoutes } from '../../../src/admin/api/routes.ts';
 import { revokeToken } from '../../../src/directory/api-tokens.ts';
-import { describeEachDatabase, dumpDatabase } from '../../support/databases.js';
+import { describeEachDatabase, dumpDatabase, runSql } from '../../support/databases.js';
 import { useStack } from '../../support/stack.js';
 import { connectApi, newToken, validCalls } from './api.js';
 
@@ -16,7 +16,9 @@ test('the router serves the table of operations, the document, and nothing else'
 
 describeEachDatabase('every route of the API', (newDatabase) => {
   const stack = useStack(async () => ({ database: await newDatabase(), path: '/sso' }));
-  const dump = () => dumpDatabase(stack.environment.DATABASE_URL);
+  // Wrong tokens are counted, which is the one change that a refusal may make.
+  const forgetGuesses = () => runSql(stack.environment.DATABASE_URL, 'DELETE FROM counters');
+  const dump = () => forgetGuesses().then(() => dumpDatabase(stack.environment.DATABASE_URL));
   let api, calls;
   beforeAll(async () => {
     api = await connectApi(stack);
@@ -25,7 +27,10 @@ describeEachDatabase('every route of the API', (newDatabase) => {
 
   async function statusesWith(bearer) {
     const statuses = {};
-    for (const { id } of OPERATIONS) statuses[id] = (await api.call(id, { ...calls[id], bearer })).status;
+    for (const [index, { id }] of OPERATIONS.entries()) {
+      if (index % 20 === 0) await forgetGuesses();
+      statuses[id] = (await api.call(id, { ...calls[id], bearer })).status;
+    }
     return statuses;
   }
   const forEach = (status) =>
