@@ -20,6 +20,9 @@ import { unlockVault, type Vault, WrongSecretKeyError } from './vault.ts';
 
 const TRANSACTION_LIMITS = { maxWait: 20_000, timeout: 20_000 };
 const MIGRATION_LIMITS = { maxWait: 60_000, timeout: 30 * 60_000 };
+const NO_SQLITE_BINARY = `SQLite's driver has no binary that fits this Node.js: its install script did not run, or Node.js has changed since.
+Run \`npm rebuild better-sqlite3 --ignore-scripts=false\` in the project that has mobileid-oidc, after
+\`npm install-scripts approve better-sqlite3\` if npm blocks it. For a global install, add \`--global --allow-scripts=better-sqlite3\`.`;
 
 /** Every query there is. Each method is atomic by itself; several become so in a transaction. */
 export class Tables {
@@ -125,6 +128,8 @@ export async function openStore(url: string, secretKey: string): Promise<Store> 
   } catch (cause) {
     await connection?.client.$disconnect().catch(() => {});
     if (cause instanceof WrongSecretKeyError) throw cause;
+    if (errorCodeOf(cause) === 'ERR_DLOPEN_FAILED' || messageOf(cause).includes('the bindings file'))
+      throw new Error(NO_SQLITE_BINARY, { cause });
     const reason = messageOf(cause).trim() || errorCodeOf(cause);
     throw new Error(`Cannot open the database that DATABASE_URL names: ${reason}`, { cause });
   }
