@@ -1,11 +1,16 @@
 import type { Command } from 'commander';
 import { type KeyStatus, listKeys, rotateKeys } from '../directory/signing-keys.ts';
+import { readSettings, storeSettings } from '../server/settings.ts';
+import { changeSecretKey } from '../store/secret-key.ts';
 import { withDirectory } from './directory.ts';
+import { operator } from './operator.ts';
 import { commandGroup } from './options.ts';
-import { type JsonOption, printList } from './output.ts';
+import { type JsonOption, print, printList } from './output.ts';
+
+const changeSettings = storeSettings.extend({ NEW_SECRET_KEY: storeSettings.shape.SECRET_KEY });
 
 export function register(program: Command): void {
-  const { command } = commandGroup(program, 'keys', 'manage the keys that sign ID tokens');
+  const { command } = commandGroup(program, 'keys', 'manage the keys that sign ID tokens, and SECRET_KEY');
   command('list', 'list the published keys').action(async (options: JsonOption) => {
     printKeys(options, await withDirectory(listKeys));
   });
@@ -14,6 +19,23 @@ export function register(program: Command): void {
     .action(async (options: JsonOption & { compromised?: boolean }) => {
       printKeys(options, await withDirectory((directory) => rotateKeys(directory, options)));
     });
+  command('change-secret', 'move the database from SECRET_KEY to the setting NEW_SECRET_KEY').action(
+    changeSecret,
+  );
+}
+
+async function changeSecret(options: JsonOption): Promise<void> {
+  const { DATABASE_URL, SECRET_KEY, NEW_SECRET_KEY } = readSettings(changeSettings);
+  const by = { actor: operator(), at: new Date() };
+  const changed = await changeSecretKey(DATABASE_URL, { from: SECRET_KEY, to: NEW_SECRET_KEY }, by);
+  const lines = [
+    changed
+      ? 'The database now needs the new key.'
+      : 'The database has that key already. Nothing was changed.',
+    'Put it into SECRET_KEY, remove NEW_SECRET_KEY, and restart every instance.',
+    'Keep the old key for as long as you keep backups that were made with it.',
+  ];
+  print(options, { changed }, lines.join('\n'));
 }
 
 function printKeys(options: JsonOption, keys: KeyStatus[]): void {

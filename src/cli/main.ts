@@ -4,6 +4,8 @@ import { EXIT_USAGE, reportFailure } from './exit.ts';
 
 type CommandGroup = () => Promise<{ register: (program: Command) => void }>;
 
+const loadBackup: CommandGroup = () => import('./backup.ts');
+
 /** Loaded on demand, so that a command starts quickly and `serve` never loads the simulator. */
 const GROUPS = new Map<string, CommandGroup>([
   ['demo', () => import('./demo.ts')],
@@ -16,6 +18,8 @@ const GROUPS = new Map<string, CommandGroup>([
   ['tokens', () => import('./tokens.ts')],
   ['keys', () => import('./keys.ts')],
   ['audit', () => import('./audit.ts')],
+  ['backup', loadBackup],
+  ['restore', loadBackup],
   ['simulator', () => import('./simulator.ts')],
   ['mid', () => import('./mid.ts')],
 ]);
@@ -30,7 +34,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.
 
 try {
   const named = GROUPS.get(process.argv[2] ?? '');
-  for (const load of named ? [named] : GROUPS.values()) (await load()).register(program);
+  for (const load of named ? [named] : new Set(GROUPS.values())) (await load()).register(program);
   await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;

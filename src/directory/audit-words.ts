@@ -76,6 +76,8 @@ export const EVENTS: Record<string, string> = {
   'keys.rotated': 'New signing keys published',
   'keys.replaced': 'Compromised signing keys replaced',
   'keys.retired': 'Former signing keys retired',
+  'keys.secret_changed': 'SECRET_KEY changed',
+  'backup.restored': 'Backup restored',
 };
 
 const reasons: Record<string, string> = REASONS;

@@ -1,7 +1,7 @@
 import { generateKeyPair, randomUUID } from 'node:crypto';
 import { promisify } from 'node:util';
 import { z } from 'zod';
-import type { KeyDates, SigningKey } from '../store/signing-keys.ts';
+import { type KeyDates, SIGNING_KEYS_LOCK, type SigningKey } from '../store/signing-keys.ts';
 import type { Transaction } from '../store/store.ts';
 import { SIGNING_ALGORITHMS } from './client-options.ts';
 import { type Directory, DirectoryError, recordChange } from './directory.ts';
@@ -111,7 +111,7 @@ function changeKeys(
   work: (transaction: Transaction, keys: KeyStatus[], now: Date) => Promise<void>,
 ): Promise<void> {
   return store.transaction(async (transaction) => {
-    await transaction.lock('signing keys');
+    await transaction.lock(SIGNING_KEYS_LOCK);
     const now = clock();
     await work(transaction, withStates(await transaction.signingKeys.dates(), now), now);
   });

@@ -1,5 +1,6 @@
 import type { Provider } from 'oidc-provider';
 import { ensureKeys, followSchedule, type KeyStatus, listKeys } from '../directory/signing-keys.ts';
+import { OutdatedSecretKeyError, type SigningKey } from '../store/signing-keys.ts';
 import { TOKEN_SECONDS } from './lifetimes.ts';
 import { createProvider, type ProviderOptions } from './provider.ts';
 
@@ -13,6 +14,7 @@ export interface RotatingProvider {
 
 interface Built {
   order: string;
+  keys: SigningKey[];
   provider: Provider;
   handle: RotatingProvider['handle'];
 }
@@ -30,6 +32,10 @@ export async function rotatingProvider(
     current: () => built.provider,
     handle: (request, response) => built.handle(request, response),
     async renew() {
+      if (await login.store.signingKeys.isSecretOutdated()) {
+        built = withKeysAtHand(options, built, await listKeys(login));
+        throw new OutdatedSecretKeyError();
+      }
       const keys = await followSchedule(login, schedule);
       if (signingOrder(keys).join() === built.order) return;
       built = await build(options, keys);
@@ -41,13 +47,42 @@ export async function rotatingProvider(
 async function build(options: ProviderOptions, statuses: KeyStatus[]): Promise<Built> {
   const order = signingOrder(statuses);
   const stored = await options.login.store.signingKeys.list();
-  const keys = order
-    .flatMap((id) => stored.filter((key) => key.id === id))
-    .map(({ privateJwk, id, algorithm }) => ({ ...privateJwk, kid: id, alg: algorithm, use: 'sig' }));
+  const keys = inOrder(order, stored);
   // Some were deleted between the two reads.
   if (keys.length < order.length) return build(options, await listKeys(options.login));
-  const provider = createProvider(options, { keys });
-  return { order: order.join(), provider, handle: provider.callback() };
+  return buildWith(options, keys);
+}
+
+/**
+ * After SECRET_KEY was changed, this instance can open no key but goes on with those it has. It still drops those
+ * that are withdrawn: to publish a compromised key is worse than not to answer.
+ */
+function withKeysAtHand(options: ProviderOptions, built: Built, statuses: KeyStatus[]): Built {
+  const keys = inOrder(signingOrder(statuses), built.keys);
+  if (keys.map(({ id }) => id).join() === built.order) return built;
+  if (keys.length > 0) return buildWith(options, keys);
+  options.login.log.error('All signing keys that this instance can open were withdrawn. Restart it');
+  const handle: Built['handle'] = async (_request, response) => {
+    response.statusCode = 503;
+    response.end();
+  };
+  return { ...built, order: '', keys, handle };
+}
+
+function buildWith(options: ProviderOptions, keys: SigningKey[]): Built {
+  const provider = createProvider(options, {
+    keys: keys.map(({ privateJwk, id, algorithm }) => ({
+      ...privateJwk,
+      kid: id,
+      alg: algorithm,
+      use: 'sig',
+    })),
+  });
+  return { order: keys.map(({ id }) => id).join(), keys, provider, handle: provider.callback() };
+}
+
+function inOrder(order: string[], keys: SigningKey[]): SigningKey[] {
+  return order.flatMap((id) => keys.filter((key) => key.id === id));
 }
 
 /** oidc-provider signs with the first key that fits. */

@@ -9,6 +9,7 @@ export type Environment = Readonly<Record<string, string | undefined>>;
 /** These may also be given as `NAME_FILE`, the way container platforms hand over secrets. */
 const SECRETS = new Set([
   'SECRET_KEY',
+  'NEW_SECRET_KEY',
   'DATABASE_URL',
   'MID_AP_PASSWORD',
   'MID_CLIENT_KEY_PASSWORD',
@@ -17,6 +18,8 @@ const SECRETS = new Set([
 
 /** What a decoder puts in place of bytes that it cannot read. */
 const UNDECODABLE = '\ufffd';
+
+const sources = new WeakMap<object, Environment>();
 
 export class SettingsError extends Error {
   readonly problems: readonly string[];
@@ -80,7 +83,15 @@ export function parseEnvironment<Schema extends z.ZodObject>(
     ...invalid.map((issue) => `${issue.path.join()} ${issue.message}`),
   ];
   if (!result.success || problems.length > 0) throw new SettingsError(problems);
+  sources.set(result.data, environment);
   return result.data;
+}
+
+/** What settings were parsed from. They hold what their files held then, and this says where to look again. */
+export function sourceOf(settings: object): Environment {
+  const source = sources.get(settings);
+  if (!source) throw new Error('These settings did not come from parseEnvironment.');
+  return source;
 }
 
 function valueOf(name: string, environment: Environment): string | undefined {

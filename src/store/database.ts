@@ -11,14 +11,43 @@ export interface Connection {
   client: PrismaClient;
 }
 
+export interface ConnectOptions {
+  /** A missing SQLite file is an error instead of being made. */
+  mustExist?: boolean;
+  /** A transaction sees the database as it was at one moment, and holds up no writer. */
+  readOnly?: boolean;
+}
+
 /** Only the driver in use is loaded. */
-export async function connect(url: string): Promise<Connection> {
+export async function connect(url: string, options: ConnectOptions = {}): Promise<Connection> {
   if (url.startsWith('file:')) {
     const { connectSqlite } = await import('./sqlite.ts');
-    return { dialect: 'sqlite', client: connectSqlite(url) };
+    return { dialect: 'sqlite', client: connectSqlite(url, options) };
   }
   const { connectPostgresql } = await import('./postgresql.ts');
   return { dialect: 'postgresql', client: connectPostgresql(url) };
+}
+
+/** One transaction on a connection of its own, for work on the whole database. It may take as long as it needs. */
+export async function inOwnTransaction<Result>(
+  url: string,
+  options: ConnectOptions,
+  work: (transaction: Database, dialect: Dialect) => Promise<Result>,
+): Promise<Result> {
+  const { client, dialect } = await connect(url, options);
+  try {
+    return await client.$transaction(
+      async (transaction) => {
+        if (options.readOnly && dialect === 'postgresql') {
+          await transaction.$executeRaw`SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY`;
+        }
+        return work(transaction, dialect);
+      },
+      { maxWait: 60_000, timeout: 7 * 86_400_000 },
+    );
+  } finally {
+    await client.$disconnect().catch(() => {});
+  }
 }
 
 /** Makes other transactions that ask for the same name wait until this one ends. */

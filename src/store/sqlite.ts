@@ -1,9 +1,10 @@
-import { closeSync, mkdirSync, openSync } from 'node:fs';
+import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { PrismaBetterSqlite3 } from '@prisma/adapter-better-sqlite3';
 import { Mutex } from 'async-mutex';
+import type { ConnectOptions } from './database.ts';
 import { PrismaClient } from './generated/sqlite/client.ts';
 
 type Driver = Awaited<ReturnType<PrismaBetterSqlite3['connect']>>;
@@ -12,15 +13,18 @@ type Transaction = Awaited<ReturnType<Driver['startTransaction']>>;
 /** How long a write waits for another process, such as the command line. */
 const BUSY_TIMEOUT_MS = 15_000;
 
-export function connectSqlite(url: string): PrismaClient {
+export function connectSqlite(url: string, { mustExist, readOnly }: ConnectOptions): PrismaClient {
   const path = url.startsWith('file://') ? fileURLToPath(url) : url.slice('file:'.length);
+  if (mustExist && !existsSync(path)) throw new Error(`DATABASE_URL names ${path}, which does not exist.`);
   createPrivately(path);
   const factory = new PrismaBetterSqlite3(
     { url: path, timeout: BUSY_TIMEOUT_MS },
     { timestampFormat: 'unixepoch-ms' },
   );
   const { provider, adapterName } = factory;
-  const connect = async (): Promise<Driver> => takingTurns(await configured(await factory.connect()));
+  // A deferred transaction that reads first fails, instead of waiting, when another process writes meanwhile.
+  const begin = readOnly ? 'BEGIN DEFERRED' : 'BEGIN IMMEDIATE';
+  const connect = async (): Promise<Driver> => takingTurns(await configured(await factory.connect()), begin);
   return new PrismaClient({ adapter: { provider, adapterName, connect }, errorFormat: 'minimal' });
 }
 
@@ -51,7 +55,7 @@ async function configured(driver: Driver): Promise<Driver> {
  * All queries share one connection, so a write made while a transaction is open would join it and vanish with its
  * rollback. Here every query and every transaction waits its turn, including those Prisma starts by itself.
  */
-function takingTurns(driver: Driver): Driver {
+function takingTurns(driver: Driver, begin: string): Driver {
   const turn = new Mutex();
   return {
     provider: driver.provider,
@@ -63,8 +67,7 @@ function takingTurns(driver: Driver): Driver {
     async startTransaction() {
       const release = await turn.acquire();
       try {
-        // A deferred transaction that reads first fails, instead of waiting, when another process writes meanwhile.
-        await driver.executeScript('BEGIN IMMEDIATE');
+        await driver.executeScript(begin);
       } catch (error) {
         release();
         throw error;

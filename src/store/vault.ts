@@ -5,8 +5,8 @@ const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
 
 export class WrongSecretKeyError extends Error {
-  constructor() {
-    super('SECRET_KEY is not the one this database was set up with. Nothing was changed.');
+  constructor(message = 'SECRET_KEY is not the one this database was set up with. Nothing was changed.') {
+    super(message);
   }
 }
 
@@ -19,23 +19,31 @@ export class Sealer {
   }
 
   seal(text: string, context: string): string {
-    const nonce = randomBytes(NONCE_BYTES);
-    const cipher = createCipheriv('aes-256-gcm', this.#key, nonce).setAAD(Buffer.from(context));
-    return Buffer.concat([nonce, cipher.update(text), cipher.final(), cipher.getAuthTag()]).toString(
-      'base64',
-    );
+    return this.sealBytes(Buffer.from(text), context).toString('base64');
   }
 
   open(sealed: string, context: string): string {
-    const bytes = Buffer.from(sealed, 'base64');
-    const nonce = bytes.subarray(0, NONCE_BYTES);
-    const decipher = createDecipheriv('aes-256-gcm', this.#key, nonce, { authTagLength: TAG_BYTES });
-    decipher.setAAD(Buffer.from(context)).setAuthTag(bytes.subarray(-TAG_BYTES));
-    return Buffer.concat([
-      decipher.update(bytes.subarray(NONCE_BYTES, -TAG_BYTES)),
-      decipher.final(),
-    ]).toString();
+    return this.openBytes(Buffer.from(sealed, 'base64'), context).toString();
   }
+
+  sealBytes(bytes: Buffer, context: string): Buffer {
+    const nonce = randomBytes(NONCE_BYTES);
+    const cipher = createCipheriv('aes-256-gcm', this.#key, nonce).setAAD(Buffer.from(context));
+    return Buffer.concat([nonce, cipher.update(bytes), cipher.final(), cipher.getAuthTag()]);
+  }
+
+  openBytes(sealed: Buffer, context: string): Buffer {
+    const nonce = sealed.subarray(0, NONCE_BYTES);
+    const decipher = createDecipheriv('aes-256-gcm', this.#key, nonce, { authTagLength: TAG_BYTES });
+    decipher.setAAD(Buffer.from(context)).setAuthTag(sealed.subarray(-TAG_BYTES));
+    return Buffer.concat([decipher.update(sealed.subarray(NONCE_BYTES, -TAG_BYTES)), decipher.final()]);
+  }
+}
+
+/** The data key as it is stored. Each SECRET_KEY gets a salt of its own. */
+export interface LockedVault {
+  salt: string;
+  sealedDataKey: string;
 }
 
 /**
@@ -43,17 +51,44 @@ export class Sealer {
  * from the data key, and so outlives a change of SECRET_KEY.
  */
 export class Vault {
+  readonly locked: LockedVault;
   readonly keys: Sealer;
   readonly records: Sealer;
+  readonly backups: Sealer;
   readonly cookieKey: string;
+  readonly #dataKey: string;
   readonly #digestKey: Buffer;
 
-  constructor(keys: Sealer, dataKey: string) {
+  private constructor(locked: LockedVault, keys: Sealer, dataKey: string) {
     const derive = (purpose: string): Buffer => Buffer.from(hkdfSync('sha256', dataKey, '', purpose, 32));
+    this.locked = locked;
     this.keys = keys;
     this.records = new Sealer(derive('records'));
+    this.backups = new Sealer(derive('backups'));
     this.cookieKey = derive('cookies').toString('base64');
+    this.#dataKey = dataKey;
     this.#digestKey = derive('digests');
+  }
+
+  static create(secretKey: string, dataKey = randomBytes(32).toString('base64')): Vault {
+    const salt = randomBytes(16).toString('base64');
+    const keys = sealerOf(secretKey, salt);
+    return new Vault({ salt, sealedDataKey: keys.seal(dataKey, 'data key') }, keys, dataKey);
+  }
+
+  /** Undefined for a wrong key. */
+  static open({ salt, sealedDataKey }: LockedVault, secretKey: string): Vault | undefined {
+    const keys = sealerOf(secretKey, salt);
+    try {
+      return new Vault({ salt, sealedDataKey }, keys, keys.open(sealedDataKey, 'data key'));
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** The same data key under another SECRET_KEY. */
+  under(secretKey: string): Vault {
+    return Vault.create(secretKey, this.#dataKey);
   }
 
   /** A keyed hash: without SECRET_KEY, not even a guess at the value can be tested. */
@@ -62,22 +97,23 @@ export class Vault {
   }
 }
 
+/** scrypt, because an operator may have chosen a phrase. */
+function sealerOf(secretKey: string, salt: string): Sealer {
+  return new Sealer(scryptSync(secretKey, salt, 32));
+}
+
+/** In plain SQL, since a backup reads it without migrating first. */
+export async function readLockedVault(database: Database): Promise<LockedVault | undefined> {
+  const [locked] = await database.$queryRaw<LockedVault[]>`
+    SELECT salt, sealed_data_key AS "sealedDataKey" FROM installation`;
+  return locked;
+}
+
 /** Opens the vault, or makes it on the first start. */
 export async function unlockVault(transaction: Database, secretKey: string): Promise<Vault> {
-  const installation = await transaction.installation.findFirst();
-  const salt = installation?.salt ?? randomBytes(16).toString('base64');
-  // scrypt, because an operator may have chosen a phrase.
-  const keys = new Sealer(scryptSync(secretKey, salt, 32));
-  if (!installation) {
-    const dataKey = randomBytes(32).toString('base64');
-    await transaction.installation.create({
-      data: { id: 1, salt, sealedDataKey: keys.seal(dataKey, 'data key') },
-    });
-    return new Vault(keys, dataKey);
-  }
-  try {
-    return new Vault(keys, keys.open(installation.sealedDataKey, 'data key'));
-  } catch {
-    throw new WrongSecretKeyError();
-  }
+  const locked = await readLockedVault(transaction);
+  const vault = locked ? Vault.open(locked, secretKey) : Vault.create(secretKey);
+  if (!vault) throw new WrongSecretKeyError();
+  if (!locked) await transaction.installation.create({ data: { id: 1, ...vault.locked } });
+  return vault;
 }

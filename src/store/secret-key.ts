@@ -1,0 +1,28 @@
+import { inOwnTransaction, lock } from './database.ts';
+import { migrate, requireSetUp } from './migrations.ts';
+import { SIGNING_KEYS_LOCK, SigningKeys } from './signing-keys.ts';
+import { readLockedVault, unlockVault, Vault } from './vault.ts';
+
+/** Seals the data key and the signing keys anew, in one transaction. False if the database has the new key already. */
+export function changeSecretKey(
+  url: string,
+  { from, to }: Record<'from' | 'to', string>,
+  by: { actor: string; at: Date },
+): Promise<boolean> {
+  return inOwnTransaction(url, { mustExist: true }, async (transaction, dialect) => {
+    await requireSetUp(transaction, dialect);
+    await migrate(transaction, dialect);
+    await lock(transaction, dialect, SIGNING_KEYS_LOCK);
+    const locked = await readLockedVault(transaction);
+    if (locked && Vault.open(locked, to)) return false;
+
+    const vault = await unlockVault(transaction, from);
+    const next = vault.under(to);
+    await new SigningKeys(transaction, vault).reseal(next);
+    await transaction.installation.updateMany({ data: next.locked });
+    await transaction.auditRecord.createMany({
+      data: { ...by, event: 'keys.secret_changed', outcome: 'success' },
+    });
+    return true;
+  });
+}
