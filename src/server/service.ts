@@ -20,11 +20,11 @@ import { openStore, type Store } from '../store/store.ts';
 import { createApp } from './app.ts';
 import { brandOf } from './branding.ts';
 import { certificatesInUse } from './certificates.ts';
+import { LiveCredentials } from './credentials/live-credentials.ts';
 import { basePathOf, edge } from './edge.ts';
 import { healthRoutes } from './health.ts';
 import { createLog } from './log.ts';
 import { metricsRoutes } from './metrics.ts';
-import { connectMobileId } from './mobileid-settings.ts';
 import { repeat } from './repeat.ts';
 import { logAuditRecord } from './request-log.ts';
 import type { ServerSettings } from './server-settings.ts';
@@ -32,6 +32,7 @@ import { sweep } from './sweep.ts';
 
 const SWEEP_PAUSE_MS = 60_000;
 const KEYS_PAUSE_MS = 1000;
+const CERTIFICATES_PAUSE_MS = 1000;
 const LOGOUTS_PAUSE_MS = 500;
 const MAX_DRIVER_PAUSE_MS = 500;
 
@@ -65,8 +66,9 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
   const issuer = settings.ISSUER;
   const pages = new Pages({ basePath: basePathOf(issuer), brand: brandOf(settings), demo });
   store.auditListeners.add((record) => logAuditRecord(log, record));
-  const rules = loginRules(settings);
-  const mobileId = connectMobileId(settings, clock);
+  const credentials = new LiveCredentials(settings, clock, log);
+  const { mobileId } = credentials;
+  const rules = loginRules(settings, credentials);
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
   const findBackchannelRequest: FindBackchannelRequest = (id) =>
@@ -100,7 +102,7 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
     mobileId,
     enrollment: rules.enrollment,
     health: () => heartbeat.health,
-    certificates: () => certificatesInUse(settings),
+    certificates: () => certificatesInUse(credentials.settings),
   };
   const routers = [
     loginRoutes({ login, driver, pages, heartbeat, findInteraction }),
@@ -115,6 +117,7 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
   const background = [
     repeat('Advancing attempts', driverPause, log, () => driver.nudgeAllDue()),
     repeat('Renewing signing keys', KEYS_PAUSE_MS, log, provider.renew),
+    repeat('Renewing certificates', CERTIFICATES_PAUSE_MS, log, () => credentials.renew()),
     repeat('Delivering logouts', LOGOUTS_PAUSE_MS, log, () => courier.dispatch()),
     repeat('Sweeping', SWEEP_PAUSE_MS, log, () => sweep(store, clock(), settings.AUDIT_RETENTION_DAYS)),
     ...(settings.MID_HEARTBEAT
@@ -129,16 +132,18 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
       stopping.abort();
       await Promise.all(background.map((task) => task.stop()));
       await Promise.all([driver.settled(), courier.settled()]);
-      await Promise.all([mobileId.close(), store.close()]);
+      await Promise.all([credentials.close(), store.close()]);
     },
   };
 }
 
-function loginRules(settings: ServerSettings): LoginRules {
+function loginRules(settings: ServerSettings, credentials: LiveCredentials): LoginRules {
   return {
     enrollment: settings.ENROLLMENT,
     prefix: settings.MID_PREFIX,
-    trust: settings.MID_TRUST,
+    get trust() {
+      return credentials.settings.MID_TRUST;
+    },
     allowSha1: settings.MID_ALLOW_SHA1,
     pinning: settings.MID_PINNING,
     mode: settings.MID_MODE,
