@@ -1,0 +1,129 @@
+import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { findToken } from '../../src/directory/api-tokens.ts';
+import { showEvidence } from '../../src/directory/audit.ts';
+import { listClients } from '../../src/directory/clients.ts';
+import { consentsOf, rememberConsent } from '../../src/directory/consents.ts';
+import { showUser } from '../../src/directory/user-lookup.ts';
+import { Certificate } from '../../src/mobileid/pki/certificate.ts';
+import { pemBlocks } from '../../src/mobileid/pki/pem.ts';
+import { Trust } from '../../src/mobileid/trust.ts';
+import { verifySignature } from '../../src/mobileid/verify.ts';
+import { SetupStore } from '../../src/simulator/phones/setup-store.ts';
+import { restore } from '../../src/store/backup/restore.ts';
+import { openStore } from '../../src/store/store.ts';
+import { connectApplication } from '../support/application.js';
+import { describeEachDatabase, newSqlite } from '../support/databases.js';
+import { partsOf } from '../support/logout.js';
+import { startStack } from '../support/stack.js';
+import { temporaryFolder } from '../support/temporary-folder.js';
+
+// Each folder has what one version wrote. Never change one: if a test here fails, so does somebody's upgrade.
+const FIXTURES = 'test/fixtures/versions';
+const SECRET_KEY = 'the key of the committed databases, and of no other';
+
+describe.each(readdirSync(FIXTURES))('what version %s wrote', (version) => {
+  const file = (name) => join(FIXTURES, version, name);
+  const known = JSON.parse(readFileSync(file('known.json'), 'utf8'));
+  const { user, repinned, refused } = known;
+
+  function copyOfDatabase() {
+    const url = newSqlite();
+    copyFileSync(file('database.sqlite'), url.slice('file:'.length));
+    return url;
+  }
+
+  /** On the clock of that day, and with no server to sweep anything away. */
+  async function expectContent(url) {
+    const store = await openStore(url, SECRET_KEY);
+    const directory = { store, clock: () => new Date(known.madeAt), actor: { name: 'test' } };
+    const show = (number) => showUser(directory, number);
+    try {
+      const { sub: id, name, email, admin, groups, serial } = user;
+      expect(await show(user.number)).toMatchObject({
+        id,
+        name,
+        email,
+        admin,
+        groups,
+        enabled: true,
+        pin: { serial },
+      });
+      expect(await show(repinned.number)).toMatchObject({
+        id: repinned.sub,
+        pin: { serial: repinned.serial },
+        formerPins: [{ serial: repinned.pinned }],
+      });
+      expect(await show(refused.number)).toMatchObject({
+        pin: { serial: refused.pinned },
+        refusedSerials: [{ serial: refused.serial }],
+      });
+      expect(await show(known.disabled)).toMatchObject({ enabled: false, pin: null });
+      expect(await listClients(directory)).toMatchObject([
+        { id: 'partner', thirdParty: true, pairwise: true },
+        { id: 'wiki', groups: ['staff'] },
+      ]);
+      expect(await findToken(store, known.apiToken)).toMatchObject({ name: 'monitoring', readOnly: true });
+      expect(await consentsOf(directory, id)).toEqual([{ clientId: 'partner', scopes: ['openid', 'phone'] }]);
+      expect((await store.signingKeys.list()).map((key) => key.id).toSorted()).toEqual(known.keyIds);
+
+      const logins = (await store.audit.list({ event: 'login' }, 100)).toReversed();
+      expect(logins.map(({ outcome }) => outcome)).toEqual([
+        'success',
+        'success',
+        'identity_changed',
+        'success',
+        'identity_changed',
+      ]);
+      const { signature, text, at } = await showEvidence(directory, logins[0].id);
+      const trust = new Trust(pemBlocks(known.root, ['CERTIFICATE']).map((der) => new Certificate(der)));
+      expect(verifySignature(Buffer.from(signature, 'base64'), { text, trust, at }).serialNumber).toBe(
+        serial,
+      );
+    } finally {
+      await store.close();
+    }
+  }
+
+  test('its database opens with everything in it', () => expectContent(copyOfDatabase()));
+
+  describeEachDatabase('its backup', (newDatabase) => {
+    test('is restored with everything in it', async () => {
+      const url = await newDatabase();
+      await restore(url, SECRET_KEY, file('backup.bin'), { actor: 'test', at: new Date() });
+      await expectContent(url);
+    });
+  });
+
+  test('its user signs in to its clients, with their secrets, its keys and the same subs', async () => {
+    const folder = temporaryFolder();
+    const phones = new SetupStore(join(folder, 'phones'), Buffer.alloc(32));
+    phones.save(user.number, { ...phones.load(user.number), serialNumber: user.serial });
+    const stack = await startStack({
+      database: copyOfDatabase(),
+      settings: { SECRET_KEY },
+      simulator: { folder },
+    });
+    try {
+      const signIn = async (id) => {
+        const client = { id, secret: known.clientSecrets[id], redirectUri: `https://${id}.example/callback` };
+        return stack.signIn(user.number, { application: await connectApplication(stack, client) });
+      };
+      const { claims, tokens } = await signIn('wiki');
+      expect(claims.sub).toBe(user.sub);
+      // However overdue a rotation is, its keys sign only from the next day.
+      expect(known.keyIds).toContain(partsOf(tokens.id_token).header.kid);
+
+      // The stored consent lasts a year.
+      await rememberConsent(
+        stack.directory,
+        user.sub,
+        { clientId: 'partner', scopes: ['openid', 'phone'] },
+        '::1',
+      );
+      expect((await signIn('partner')).claims.sub).toBe(user.pairwiseSub);
+    } finally {
+      await stack.close();
+    }
+  });
+});
