@@ -1,6 +1,10 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Router } from '@koa/router';
 import type { Heartbeat } from '../login/heartbeat.ts';
 import type { Store } from '../store/store.ts';
+
+/** A load balancer needs its answer sooner than a query gives up. */
+const PATIENCE_MS = 3000;
 
 /** An outage of Mobile ID is reported but fails neither: live sign-ins still work, and people should see our notice. */
 export function healthRoutes(store: Store, heartbeat: Heartbeat): Router {
@@ -9,7 +13,7 @@ export function healthRoutes(store: Store, heartbeat: Heartbeat): Router {
     context.body = { status: 'ok', mobileId: heartbeat.health.state };
   });
   router.get('/readyz', async (context) => {
-    const ready = await store.isReachable();
+    const ready = await Promise.race([store.isUsable(), sleep(PATIENCE_MS, false, { ref: false })]);
     context.status = ready ? 200 : 503;
     context.body = {
       status: ready ? 'ok' : 'unavailable',

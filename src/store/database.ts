@@ -16,6 +16,8 @@ export interface ConnectOptions {
   mustExist?: boolean;
   /** A transaction sees the database as it was at one moment, and holds up no writer. */
   readOnly?: boolean;
+  /** While this gives true, a server that stays silent is given up. Otherwise a query may take as long as it needs. */
+  isImpatient?: () => boolean;
 }
 
 /** Only the driver in use is loaded. */
@@ -25,7 +27,7 @@ export async function connect(url: string, options: ConnectOptions = {}): Promis
     return { dialect: 'sqlite', client: connectSqlite(url, options) };
   }
   const { connectPostgresql } = await import('./postgresql.ts');
-  return { dialect: 'postgresql', client: connectPostgresql(url) };
+  return { dialect: 'postgresql', client: connectPostgresql(url, options) };
 }
 
 /** One transaction on a connection of its own, for work on the whole database. It may take as long as it needs. */

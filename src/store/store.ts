@@ -19,6 +19,7 @@ import { Users } from './users.ts';
 import { unlockVault, type Vault, WrongSecretKeyError } from './vault.ts';
 
 const TRANSACTION_LIMITS = { maxWait: 20_000, timeout: 20_000 };
+const MAX_PAUSE_WITH_LOCK = '15s';
 const MIGRATION_LIMITS = { maxWait: 60_000, timeout: 30 * 60_000 };
 const NO_SQLITE_BINARY = `SQLite's driver has no binary that fits this Node.js: its install script did not run, or Node.js has changed since.
 Run \`npm rebuild better-sqlite3 --ignore-scripts=false\` in the project that has mobileid-oidc, after
@@ -67,7 +68,13 @@ export class Transaction extends Tables {
 
   constructor(database: Database, vault: Vault, audited: AuditListener, dialect: Dialect) {
     super(database, vault, audited, dialect);
-    this.lock = (name) => lock(database, dialect, name);
+    this.lock = async (name) => {
+      // If this instance is cut off, the server would keep its locks for hours, and the others would wait.
+      if (dialect === 'postgresql') {
+        await database.$executeRaw`SELECT set_config('idle_in_transaction_session_timeout', ${MAX_PAUSE_WITH_LOCK}, true)`;
+      }
+      await lock(database, dialect, name);
+    };
   }
 }
 
@@ -105,8 +112,14 @@ export class Store extends Tables {
     return result;
   }
 
-  isReachable(): Promise<boolean> {
-    return this.#connection.client.installation.count().then(Boolean, () => false);
+  /** A read-only server, such as the former primary after a failover, answers but can serve no login. */
+  isUsable(): Promise<boolean> {
+    const { client, dialect } = this.#connection;
+    const rows =
+      dialect === 'postgresql'
+        ? client.$executeRaw`SELECT FROM installation WHERE current_setting('transaction_read_only') = 'off'`
+        : client.installation.count();
+    return rows.then(Boolean, () => false);
   }
 
   close(): Promise<void> {
@@ -117,13 +130,15 @@ export class Store extends Tables {
 /** Connects, migrates and unlocks. With a wrong key, the migrations are undone. */
 export async function openStore(url: string, secretKey: string): Promise<Store> {
   let connection: Connection | undefined;
+  let migrated = false;
   try {
-    connection = await connect(url);
+    connection = await connect(url, { isImpatient: () => migrated });
     const { client, dialect } = connection;
     const vault = await client.$transaction(async (transaction) => {
       await migrate(transaction, dialect);
       return unlockVault(transaction, secretKey);
     }, MIGRATION_LIMITS);
+    migrated = true;
     return new Store(connection, vault);
   } catch (cause) {
     await connection?.client.$disconnect().catch(() => {});
