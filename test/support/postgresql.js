@@ -1,8 +1,9 @@
-import { execFileSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { chownSync, mkdirSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
 import { found } from './prerequisites.js';
 
 export async function freePort() {
@@ -25,17 +26,30 @@ export async function startPostgresql(folder) {
   const user = serverUser();
   mkdirSync(folder);
   if (user.uid) chownSync(folder, user.uid, user.gid);
-  const run = (program, ...args) =>
-    execFileSync(join(dirname(found.postgresql), program), ['-D', 'data', ...args], { ...user, cwd: folder });
+  const command = (program, ...args) => [
+    join(dirname(found.postgresql), program),
+    ['-D', 'data', ...args],
+    { ...user, cwd: folder },
+  ];
+  const run = (...words) => promisify(execFile)(...command(...words));
   const port = await freePort();
   // A zone other than UTC shows up any time that is stored or read in local time.
   const options = `-p ${port} -h 127.0.0.1 -k '' -c fsync=off -c timezone=Pacific/Auckland`;
   const start = () => run('pg_ctl', '-l', 'log', '-o', options, '-w', 'start');
-  run('initdb', '--auth=trust', '--username=test', '--encoding=UTF8', '--locale=C', '--no-sync');
-  start();
+  await run('initdb', '--auth=trust', '--username=test', '--encoding=UTF8', '--locale=C', '--no-sync');
+  await start();
   return {
     url: `postgres://test@127.0.0.1:${port}`,
-    start,
-    stop: () => run('pg_ctl', '-m', 'fast', '-w', 'stop'),
+    /** `mode` is pg_ctl's: `fast` is an orderly stop, and `immediate` a crash. */
+    async restart(mode, whileDown) {
+      await run('pg_ctl', '-m', mode, '-w', 'stop');
+      try {
+        await whileDown();
+      } finally {
+        await start();
+      }
+    },
+    /** Synchronous, so that it works while the process exits. */
+    stop: () => execFileSync(...command('pg_ctl', '-m', 'fast', '-w', 'stop')),
   };
 }

@@ -29,6 +29,7 @@ export const found = {
   openssl: findProgram(['openssl']),
   xmllint: findProgram(['xmllint']),
   apache2: findProgram(['apache2'], ['/usr/sbin']),
+  nginx: findProgram(['nginx'], ['/usr/sbin']),
   mod_auth_openidc: ifPresent('/usr/lib/apache2/modules/mod_auth_openidc.so'),
   'python3 with authlib, flask and requests': debianPythonWith('authlib', 'flask', 'requests'),
   MID_REFERENCE_DIR: process.env.MID_REFERENCE_DIR || undefined,
