@@ -1,28 +1,19 @@
-import { userInfo } from 'node:os';
 import { type Directory, DirectoryError } from '../directory/directory.ts';
 import { systemClock } from '../mobileid/clock.ts';
 import { readSettings, storeSettings } from '../server/settings.ts';
 import { openStore } from '../store/store.ts';
 import { UsageError } from './exit.ts';
+import { operator } from './operator.ts';
 
 /** Opens the database for one act of whoever runs the command. */
 export async function withDirectory<Result>(act: (directory: Directory) => Promise<Result>): Promise<Result> {
   const settings = readSettings(storeSettings);
   const store = await openStore(settings.DATABASE_URL, settings.SECRET_KEY);
   try {
-    return await act({ store, clock: systemClock, actor: { name: `cli:${operatorName()}` } });
+    return await act({ store, clock: systemClock, actor: { name: operator() } });
   } catch (error) {
     throw error instanceof DirectoryError && error.code === 'invalid' ? new UsageError(error.message) : error;
   } finally {
     await store.close();
-  }
-}
-
-function operatorName(): string {
-  try {
-    return userInfo().username;
-  } catch {
-    // A container may run under an id that has no name.
-    return String(process.getuid?.());
   }
 }
