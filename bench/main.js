@@ -1,0 +1,21 @@
+import { describeMachine } from './machine.js';
+import { readOptions } from './options.js';
+import { openWorkspace } from './processes/workspace.js';
+import { report } from './report.js';
+import { TARGETS } from './targets.js';
+
+const options = readOptions();
+const elapsed = () => performance.now() / 1000;
+const say = (step) => console.error(`${elapsed().toFixed(0).padStart(4)} s  ${step}`);
+
+try {
+  const machine = describeMachine();
+  // It loads the store, which --help can do without.
+  const { runBenchmark } = await import('./run.js');
+  const measured = await runBenchmark(openWorkspace(), options, say);
+  const results = { machine, options, targets: TARGETS, seconds: elapsed(), ...measured };
+  console.log(options.json ? JSON.stringify(results, null, 2) : report(results));
+} catch (error) {
+  console.error('The benchmark failed.', error);
+  process.exit(1);
+}
