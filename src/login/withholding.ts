@@ -29,10 +29,13 @@ export async function reasonToWithhold(
 
 export async function imitateSend(login: Login, attempt: Attempt): Promise<void> {
   const now = login.clock();
-  // Cancelling on the page leaves the request on a real SIM, which then is busy. The App takes the newer one.
-  const stillShown = (earlier: Attempt): boolean =>
-    earlier.withheld !== null && earlier.error === 'cancelled' && earlier.expiresAt > now;
-  if (attempt.demands.profile !== 'app' && (await recentForNumber(login.store, attempt)).some(stillShown)) {
+  // However we end an attempt early, its request stays on a real phone, which then is busy.
+  const stillShown = ({ withheld, error, expiresAt }: Attempt): boolean =>
+    withheld !== null && error !== null && error !== 'phone_busy' && expiresAt > now;
+  // Only in the App does a newer request replace the older.
+  const isInTheWay = (earlier: Attempt): boolean =>
+    stillShown(earlier) && [earlier, attempt].some(({ demands }) => demands.profile !== 'app');
+  if ((await recentForNumber(login.store, attempt)).some(isInTheWay)) {
     return refuse(login, attempt, { reason: 'phone_busy' });
   }
   const { appReturnUrl } = attempt.demands;

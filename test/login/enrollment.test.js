@@ -2,6 +2,7 @@ import { repinUser } from '../../src/directory/changed-serials.ts';
 import { showUser } from '../../src/directory/user-lookup.ts';
 import { setUserEnabled } from '../../src/directory/users.ts';
 import { newNumber, useStack } from '../support/stack.js';
+import { below } from '../support/visitor.js';
 import { waitFor } from '../support/wait-for.js';
 
 describe('with invited users, the default', () => {
@@ -14,14 +15,26 @@ describe('with invited users, the default', () => {
   }
 
   /** Waits until the first step was taken, whether or not it asked a phone. */
-  async function beginAndSend(number) {
-    const login = await stack.begin(number);
+  async function beginAndSend(number, options) {
+    const login = await stack.begin(number, options);
     const uid = login.page.url.split('/').at(-1);
     await waitFor(async () => {
       const attempt = await stack.store.attempts.latestOf(uid);
       return attempt.withheld ?? attempt.transactionId ?? attempt.error;
     });
     return login;
+  }
+
+  /** Undefined if the attempt goes on to wait for the phone. */
+  async function errorOfNext(number, options) {
+    const { page } = await stack.begin(number, options);
+    const sent = await waitFor(async () => {
+      const attempt = await stack.store.attempts.latestOf(page.url.split('/').at(-1));
+      // A step under way holds a lease of 15 seconds.
+      const resting = attempt.state === 'waiting' && attempt.dueAt - stack.clock() < 1000;
+      return (attempt.error ?? resting) && attempt;
+    });
+    return sent.error ?? undefined;
   }
 
   /** The page without what differs between any two logins. */
@@ -59,6 +72,28 @@ describe('with invited users, the default', () => {
       const { visitor, page } = await beginAndSend(number);
       const again = await visitor.submit(await visitor.cancel(page), number);
       expect((await visitor.outcome(again)).error).toBe('phone_busy');
+    }
+  });
+
+  test('nor does trying again after a wrong code', async () => {
+    const application = await stack.addApplication({ id: 'matching', numberMatching: true });
+    for (const number of [await stack.addUser(), newNumber()]) {
+      const { visitor, page } = await beginAndSend(number, { application });
+      await visitor.open(below(page, 'code'), { form: { code: '0000' } });
+      expect(await errorOfNext(number)).toBe('phone_busy');
+    }
+  });
+
+  test.each([
+    ['simcard', 'mobileapp', 'phone_busy'],
+    ['mobileapp', 'simcard', 'phone_busy'],
+    ['mobileapp', 'mobileapp', undefined],
+  ])('nor does cancelling with the %s and trying the %s', async (first, second, error) => {
+    const by = (way) => ({ parameters: { acr_values: `mid_al3_${way}` } });
+    for (const number of [await stack.addUser(), newNumber()]) {
+      const { visitor, page } = await beginAndSend(number, by(first));
+      await visitor.cancel(page);
+      expect(await errorOfNext(number, by(second))).toBe(error);
     }
   });
 
