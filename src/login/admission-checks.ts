@@ -4,7 +4,7 @@ import type { SerialNumber } from '../mobileid/serial-number.ts';
 import type { Findings } from '../store/attempt-details.ts';
 import type { Attempt } from '../store/attempts.ts';
 import type { User } from '../store/users.ts';
-import { forcedMethod } from './demands.ts';
+import { forcedMethod, locationRefusal } from './demands.ts';
 import type { LoginRules } from './login.ts';
 
 /** Someone whose signature is good. */
@@ -65,17 +65,8 @@ const CHECKS: ((applicant: Applicant) => Refusal | undefined)[] = [
       ? { reason: 'wrong_method', detail: `Signed with the ${method}.` }
       : undefined;
   },
-  function locationIsAllowed({ attempt, findings: { location, locationFailure } }) {
-    const demand = attempt.demands.location;
-    if (!demand) return undefined;
-    if (!location)
-      return { reason: 'location_missing', detail: locationFailure ?? 'The answer had no location.' };
-    const { country, locationConfidence = 0 } = location;
-    const detail = `${country}, with a confidence of ${locationConfidence}`;
-    if (demand.countries.length > 0 && !demand.countries.includes(country)) {
-      return { reason: 'country_not_allowed', detail };
-    }
-    return locationConfidence >= demand.minConfidence ? undefined : { reason: 'location_uncertain', detail };
+  function locationIsAllowed({ attempt, findings }) {
+    return locationRefusal(attempt.demands, findings);
   },
 ];
 

@@ -16,7 +16,7 @@ import { awaitsCode, holdSignature } from './number-matching.ts';
 import { contentOf } from './phone-text.ts';
 
 /** A phone's browser sleeps while its owner confirms in the App, and may take a while to wake. */
-const REDEEM_WITHIN_MS = 5 * 60_000;
+export const REDEEM_WITHIN_MS = 5 * 60_000;
 const FOR_AN_ADMIN = new Set<Reason>([
   'serial_changed',
   'certificate_changed',

@@ -1,4 +1,5 @@
 import type { Attempt } from '../store/attempts.ts';
+import { meetsClientRules } from './demands.ts';
 import { redeem, refuse } from './finish.ts';
 import { claim } from './lease.ts';
 import type { Login } from './login.ts';
@@ -15,6 +16,9 @@ export async function reportBack(login: Login, due: Attempt): Promise<void> {
     return;
   }
   if (!request) return refuse(login, attempt, { reason: 'not_redeemed' });
+  if (!meetsClientRules({ ...attempt.findings, numberMatched: false }, request.client, login.rules)) {
+    return refuse(login, attempt, { reason: 'access_ended', detail: "The client's rules have changed." });
+  }
   const authentication = await redeem(login, attempt);
   if (!authentication) return;
   await request.succeed(authentication);

@@ -1,6 +1,7 @@
 import { type Client, CONSOLE_CLIENT_ID } from '../directory/clients.ts';
+import type { Refusal } from '../directory/refusals.ts';
 import type { Method, ProfileName } from '../mobileid/profiles.ts';
-import type { Demands } from '../store/attempt-details.ts';
+import type { Demands, Findings } from '../store/attempt-details.ts';
 import type { Authentication } from './authentication.ts';
 import type { LoginRules } from './login.ts';
 import { WishError, type Wishes } from './wishes.ts';
@@ -28,6 +29,44 @@ export function demandsOf(client: Client, rules: LoginRules, wishes: Wishes): De
     userId: wishes.userId,
     approval,
   };
+}
+
+/** False once an admin has ruled out what a request under way asks for. */
+export function canBeServed(client: Client, rules: LoginRules, wishes: Wishes): boolean {
+  try {
+    demandsOf(client, rules, wishes);
+    return true;
+  } catch (error) {
+    if (error instanceof WishError) return false;
+    throw error;
+  }
+}
+
+/** An attempt meets the demands of its start. An admin may have made the client stricter since. */
+export function meetsClientRules(
+  confirmed: Pick<Authentication, 'method' | 'location' | 'numberMatched'>,
+  client: Client,
+  rules: LoginRules,
+): boolean {
+  if (client.numberMatching && !confirmed.numberMatched) return false;
+  const demands = demandsOf(client, rules, {});
+  const method = forcedMethod(demands.profile);
+  return (!method || method === confirmed.method) && !locationRefusal(demands, confirmed);
+}
+
+export function locationRefusal(
+  { location: demand }: Demands,
+  { location, locationFailure }: Findings,
+): Refusal | undefined {
+  if (!demand) return undefined;
+  if (!location)
+    return { reason: 'location_missing', detail: locationFailure ?? 'The answer had no location.' };
+  const { country, locationConfidence = 0 } = location;
+  const detail = `${country}, with a confidence of ${locationConfidence}`;
+  if (demand.countries.length > 0 && !demand.countries.includes(country)) {
+    return { reason: 'country_not_allowed', detail };
+  }
+  return locationConfidence >= demand.minConfidence ? undefined : { reason: 'location_uncertain', detail };
 }
 
 /** Whether an earlier confirmation will do for this request, so that the phone need not be asked. */

@@ -1,6 +1,7 @@
 import { errors, type InteractionResults, type Provider } from 'oidc-provider';
 import { SCOPES } from '../directory/client-options.ts';
 import { rememberConsent } from '../directory/consents.ts';
+import { canBeServed } from '../login/demands.ts';
 import type { FindInteraction } from '../login/interactions.ts';
 import type { Login } from '../login/login.ts';
 import { amrOf } from './acr.ts';
@@ -18,7 +19,8 @@ export function interactionFinder(provider: Provider, login: Login): FindInterac
     if (!interaction) return undefined;
     const asked = parameters.parse(interaction.params);
     const client = await provider.Client.find(asked.client_id ?? '');
-    if (!client) return undefined;
+    const wishes = wishesOf(asked);
+    if (!client || !canBeServed(entryOf(client), login.rules, wishes)) return undefined;
 
     const scopes = ['openid', ...SCOPES].filter((scope) => scopesOf(asked).includes(scope));
     const finish = async (result: InteractionResults): Promise<string> => {
@@ -29,7 +31,7 @@ export function interactionFinder(provider: Provider, login: Login): FindInterac
     return {
       uid: interaction.uid,
       client: entryOf(client),
-      wishes: wishesOf(asked),
+      wishes,
       scopesToConsent: interaction.prompt.name === 'consent' ? scopes : undefined,
       uiLocales: asked.ui_locales,
       redirectUri: asked.redirect_uri,

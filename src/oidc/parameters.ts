@@ -20,6 +20,7 @@ export const parameters = z.object({
   scope: text,
   ui_locales: text,
   acr_values: text,
+  max_age: text,
   login_hint: text,
   id_token_hint: text,
   dtbd: text,
@@ -50,6 +51,7 @@ export function extraParameters(rules: LoginRules): Configuration['extraParams']
       const entry = entryOf(client);
       checkLengths(context);
       restoreOfflineAccess(context, entry);
+      restoreMaxAge(context);
       if (dtbd !== undefined) checkOriginOfDtbd(context, entry);
       const wishes = refusing('invalid_request', () => wishesOf(parameters.parse(context.oidc.params)));
       refusing('unmet_authentication_requirements', () => demandsOf(entry, rules, wishes));
@@ -113,6 +115,11 @@ function restoreOfflineAccess(context: KoaContextWithOIDC, client: Client): void
     !kept.includes('offline_access');
   if (params && dropped && client.scopes.includes('offline_access'))
     params['scope'] = [...kept, 'offline_access'].join(' ');
+}
+
+/** The library turns a `max_age` of 0 into `prompt=login`, which its device flow then drops. */
+function restoreMaxAge({ oidc: { route, params } }: KoaContextWithOIDC): void {
+  if (route === 'device_authorization' && params?.['prompt'] === 'login') params['max_age'] = '0';
 }
 
 function refusing<Result>(code: string, check: () => Result): Result {

@@ -2,7 +2,8 @@ import { errors, type Grant, interactionPolicy, type KoaContextWithOIDC } from '
 import { z } from 'zod';
 import type { Client } from '../directory/clients.ts';
 import { consentedScopes } from '../directory/consents.ts';
-import { demandsOf, isGoodFor } from '../login/demands.ts';
+import { REDEEM_WITHIN_MS } from '../login/admission.ts';
+import { canBeServed, demandsOf, isGoodFor, meetsClientRules } from '../login/demands.ts';
 import type { Login } from '../login/login.ts';
 import { subjectAt } from './accounts.ts';
 import { acrOf } from './acr.ts';
@@ -12,6 +13,8 @@ import { currentAuthentication, freshAuthentication, proofFor } from './proof.ts
 
 const { Check, Prompt, base } = interactionPolicy;
 const hinted = z.object({ sub: z.string().optional() });
+/** Time to redeem a confirmation and come here. A consent page or a redirect can be left lying far longer. */
+const FRESH_SECONDS = REDEEM_WITHIN_MS / 1000 + 60;
 
 /** Each step runs only once those before it need nothing: the login page, the consent page, then the tokens' proof. */
 export function loginPolicy(login: Login, sessionSeconds: number): interactionPolicy.Prompt[] {
@@ -49,12 +52,15 @@ function signInSuffices(context: KoaContextWithOIDC, login: Login, sessionSecond
     if (fresh) throw new errors.LoginRequired('someone else than id_token_hint names signed in');
     return false;
   }
-  // That attempt was made for this very request, and met its demands.
-  if (fresh) return true;
   const { rules, clock } = login;
-  const maxAge = Math.min(sessionSeconds, entry.maxAge ?? Infinity);
-  if (maxAge === 0 || clock().getTime() / 1000 >= authentication.at + maxAge) return false;
-  const wishes = wishesOf(parameters.parse(params));
+  const age = clock().getTime() / 1000 - authentication.at;
+  // That attempt was made for this very request, and met its wishes.
+  if (fresh && age < FRESH_SECONDS) return meetsClientRules(authentication, entry, rules);
+  const asked = parameters.parse(params);
+  const maxAge = Math.min(sessionSeconds, entry.maxAge ?? Infinity, Number(asked.max_age ?? Infinity));
+  if (maxAge === 0 || age >= maxAge) return false;
+  const wishes = wishesOf(asked);
+  if (!canBeServed(entry, rules, wishes)) return false;
   return isGoodFor(authentication, entry, demandsOf(entry, rules, wishes), wishes);
 }
 
