@@ -64,7 +64,7 @@ export const clientOptionFields = z.strictObject({
     'group',
   ),
   scopes: access(
-    z.array(z.enum(SCOPES)).default(['phone', 'profile', 'email', 'groups', 'offline_access']),
+    z.array(z.enum(SCOPES)).default(['email', 'groups', 'offline_access', 'phone', 'profile']),
     'Scopes',
     'What it may ask for, besides openid',
     'scope',

@@ -129,7 +129,7 @@ export async function findClientRow(
   id: string,
 ): Promise<ClientRow | undefined> {
   // The id comes from anyone's request, and PostgreSQL fails on some characters.
-  return clientId.safeParse(id).success ? ((await tables.clients.get(id)) ?? undefined) : undefined;
+  return clientId.safeParse(id).success ? tables.clients.get(id) : undefined;
 }
 
 export function toClient({ options, ...row }: ClientRow): Client {

@@ -1,5 +1,6 @@
-import { type Database, inserted } from './database.ts';
+import type { Database } from './database.ts';
 import type { ApiToken as Row } from './generated/sqlite/client.ts';
+import { insertIfNew, type Sql } from './sql.ts';
 
 export type ApiToken = Omit<Row, 'digest'>;
 
@@ -7,14 +8,16 @@ const WITHOUT_DIGEST = { digest: true } as const;
 
 export class ApiTokens {
   readonly #rows: Database['apiToken'];
+  readonly #sql: Sql;
 
   constructor(database: Database) {
     this.#rows = database.apiToken;
+    this.#sql = database.sql;
   }
 
   /** False if the name is taken. */
   create(token: Row): Promise<boolean> {
-    return inserted(this.#rows.createMany({ data: token }));
+    return insertIfNew(this.#sql, 'api_tokens', token);
   }
 
   getByDigest(digest: string): Promise<ApiToken | null> {

@@ -5,6 +5,7 @@ import { type Demands, demands, type Findings, findings } from './attempt-detail
 import { aboutPerson, type Person } from './audit-log.ts';
 import type { Database } from './database.ts';
 import type { Attempt as Row } from './generated/sqlite/client.ts';
+import { deleteBatch, insertion, type Sql, update, type Value } from './sql.ts';
 import type { Vault } from './vault.ts';
 
 const attemptState = z.enum(['queued', 'waiting', 'approved', 'used', 'failed']);
@@ -41,34 +42,44 @@ export type AttemptChanges = Partial<Omit<Attempt, 'id' | 'interaction' | 'deman
 
 export class Attempts {
   readonly #rows: Database['attempt'];
+  readonly #sql: Sql;
   readonly #vault: Vault;
 
   constructor(database: Database, vault: Vault) {
     this.#rows = database.attempt;
+    this.#sql = database.sql;
     this.#vault = vault;
   }
 
   async create(interactionUid: string, attempt: NewAttempt): Promise<Attempt> {
     const interaction = this.#vault.digest('attempt', interactionUid);
-    const details = { demands: JSON.stringify(attempt.demands), findings: '{}' };
-    const data = { ...attempt, ...details, interaction, state: 'queued', dueAt: attempt.createdAt };
-    return toAttempt(await this.#rows.create({ data }));
+    const details = { demands: JSON.stringify(attempt.demands), findings: '{}', knownSerial: false };
+    const row = { ...attempt, ...details, interaction, state: 'queued', dueAt: attempt.createdAt };
+    const [created] = await this.#read(...insertion('attempts', row, 'RETURNING *'));
+    if (!created) throw new Error('The database did not store the attempt');
+    return created;
   }
 
   async latestOf(interactionUid: string): Promise<Attempt | undefined> {
     const interaction = this.#vault.digest('attempt', interactionUid);
-    const row = await this.#rows.findFirst({ where: { interaction }, orderBy: { id: 'desc' } });
-    return row ? toAttempt(row) : undefined;
+    return (
+      await this.#read('SELECT * FROM attempts WHERE interaction = ? ORDER BY id DESC LIMIT 1', [interaction])
+    )[0];
   }
 
   /** Those the limits count: open and failed ones that were not turned away at the door. */
-  async countedForNumber(msisdn: Msisdn, since: Date): Promise<Attempt[]> {
-    const where = { msisdn, counted: true, createdAt: { gt: since } };
-    return (await this.#rows.findMany({ where })).map(toAttempt);
+  countedForNumber(msisdn: Msisdn, since: Date): Promise<Attempt[]> {
+    return this.#read('SELECT * FROM attempts WHERE msisdn = ? AND created_at > ? AND counted', [
+      msisdn,
+      since,
+    ]);
   }
 
-  countForNetwork(network: string, since: Date): Promise<number> {
-    return this.#rows.count({ where: { network, counted: true, createdAt: { gt: since } } });
+  async countForNetwork(network: string, since: Date): Promise<number> {
+    const counting =
+      'SELECT count(*) AS count FROM attempts WHERE network = ? AND counted = ? AND created_at > ?';
+    const [row] = await this.#sql.rows<{ count: number }>(counting, [network, true, since]);
+    return row?.count ?? 0;
   }
 
   async unfinishedFor(numbers: Msisdn[]): Promise<Attempt[]> {
@@ -81,41 +92,47 @@ export class Attempts {
     await this.#rows.deleteMany({ where: aboutPerson(person) });
   }
 
-  async due(now: Date, limit: number): Promise<Attempt[]> {
-    const rows = await this.#rows.findMany({
-      where: { dueAt: { lte: now } },
-      orderBy: { dueAt: 'asc' },
-      take: limit,
-    });
-    return rows.map(toAttempt);
+  due(now: Date, limit: number): Promise<Attempt[]> {
+    return this.#read('SELECT * FROM attempts WHERE due_at <= ? ORDER BY due_at LIMIT ?', [now, limit]);
   }
 
   /** Changes the attempt only if nobody took a step since it was read. Gives the changed attempt to the winner. */
   async step(attempt: Attempt, changes: AttemptChanges): Promise<Attempt | undefined> {
     const { id, state, dueAt } = attempt;
-    const { count } = await this.#rows.updateMany({ where: { id, state, dueAt }, data: toColumns(changes) });
+    const unchanged = 'WHERE id = ? AND state = ? AND due_at = ?';
+    const count = await this.#sql.run(
+      ...update('attempts', toColumns(changes), unchanged, [id, state, dueAt]),
+    );
     return count === 1 ? { ...attempt, ...changes } : undefined;
   }
 
   /** Changes the attempt only if it is in one of those states. Gives the changed attempt to the winner. */
   async move(id: number, from: AttemptState[], changes: AttemptChanges): Promise<Attempt | undefined> {
-    const [row] = await this.#rows.updateManyAndReturn({
-      where: { id, state: { in: from } },
-      data: toColumns(changes),
-    });
-    return row && toAttempt(row);
+    const rest = `WHERE id = ? AND state IN (${from.map(() => '?').join(', ')}) RETURNING *`;
+    return (await this.#read(...update('attempts', toColumns(changes), rest, [id, ...from])))[0];
   }
 
   /** True for the first try only. */
   async typeCode(id: number, typedCode: string): Promise<boolean> {
-    return (await this.#rows.updateMany({ where: { id, typedCode: null }, data: { typedCode } })).count === 1;
+    return (
+      (await this.#sql.run('UPDATE attempts SET typed_code = ? WHERE id = ? AND typed_code IS NULL', [
+        typedCode,
+        id,
+      ])) === 1
+    );
   }
 
-  /** Deletes one batch, and says how many that was. */
-  async deleteEnded(createdBefore: Date, limit: number): Promise<number> {
-    const where = { dueAt: null, createdAt: { lt: createdBefore } };
-    const batch = await this.#rows.findMany({ where, select: { id: true }, take: limit });
-    return (await this.#rows.deleteMany({ where: { id: { in: batch.map((row) => row.id) } } })).count;
+  deleteEnded(createdBefore: Date, limit: number): Promise<number> {
+    return deleteBatch(
+      this.#sql,
+      { table: 'attempts', condition: 'created_at < ? AND due_at IS NULL' },
+      createdBefore,
+      limit,
+    );
+  }
+
+  async #read(statement: string, values: Value[]): Promise<Attempt[]> {
+    return (await this.#sql.rows<Row>(statement, values)).map(toAttempt);
   }
 }
 

@@ -1,5 +1,6 @@
 import type { Database } from './database.ts';
 import type { AuditRecord } from './generated/sqlite/client.ts';
+import { deleteBatch, insertion, type Sql } from './sql.ts';
 
 export type { AuditRecord };
 
@@ -24,16 +25,17 @@ export type AuditListener = (record: NewAuditRecord) => void;
 
 export class AuditLog {
   readonly #rows: Database['auditRecord'];
-
+  readonly #sql: Sql;
   readonly #appended: AuditListener;
 
   constructor(database: Database, appended: AuditListener) {
     this.#rows = database.auditRecord;
+    this.#sql = database.sql;
     this.#appended = appended;
   }
 
   async append(record: NewAuditRecord): Promise<void> {
-    await this.#rows.createMany({ data: record });
+    await this.#sql.run(...insertion('audit_records', record));
     this.#appended(record);
   }
 
@@ -73,14 +75,8 @@ export class AuditLog {
     await this.#rows.updateMany({ where: aboutPerson(person), data });
   }
 
-  /** Deletes one batch, and says how many that was. */
-  async deleteOlder(time: Date, limit: number): Promise<number> {
-    const batch = await this.#rows.findMany({
-      where: { at: { lt: time } },
-      select: { id: true },
-      take: limit,
-    });
-    return (await this.#rows.deleteMany({ where: { id: { in: batch.map((row) => row.id) } } })).count;
+  deleteOlder(time: Date, limit: number): Promise<number> {
+    return deleteBatch(this.#sql, { table: 'audit_records', condition: 'at < ?' }, time, limit);
   }
 }
 

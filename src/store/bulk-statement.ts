@@ -1,4 +1,5 @@
 import type { Dialect } from './database.ts';
+import { columnOf } from './sql.ts';
 
 // Prisma spends long on each parameter, and cannot update many rows each to values of its own. So rows travel as one
 // JSON parameter. Only our own table and field names ever become part of the SQL.
@@ -57,8 +58,4 @@ export function bulkInsert<Row>(
 
 export function setFromGiven(fields: readonly string[]): string {
   return `SET ${fields.map((field) => `${columnOf(field)} = given.${columnOf(field)}`).join(', ')} FROM given`;
-}
-
-function columnOf(field: string): string {
-  return field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 }

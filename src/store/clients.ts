@@ -1,22 +1,25 @@
-import { type Database, inserted } from './database.ts';
+import type { Database } from './database.ts';
 import type { Client as ClientRow } from './generated/sqlite/client.ts';
+import { insertIfNew, type Sql } from './sql.ts';
 
 export type { ClientRow };
 
 export class Clients {
   readonly #rows: Database['client'];
+  readonly #sql: Sql;
 
   constructor(database: Database) {
     this.#rows = database.client;
+    this.#sql = database.sql;
   }
 
   /** False if the id is taken. */
   create(client: ClientRow): Promise<boolean> {
-    return inserted(this.#rows.createMany({ data: client }));
+    return insertIfNew(this.#sql, 'clients', client);
   }
 
-  get(id: string): Promise<ClientRow | null> {
-    return this.#rows.findUnique({ where: { id } });
+  async get(id: string): Promise<ClientRow | undefined> {
+    return (await this.#sql.rows<ClientRow>('SELECT * FROM clients WHERE id = ?', [id]))[0];
   }
 
   async update(id: string, changes: Partial<Omit<ClientRow, 'id'>>): Promise<void> {

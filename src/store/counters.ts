@@ -1,38 +1,42 @@
 import type { Database } from './database.ts';
+import { deleteBatch, type Sql } from './sql.ts';
 
 /** Counts events in a window that starts with the first of them. */
 export class Counters {
-  readonly #database: Database;
+  readonly #sql: Sql;
 
-  constructor(database: Database) {
-    this.#database = database;
+  constructor({ sql }: Database) {
+    this.#sql = sql;
   }
 
   /** Gives the count with this event. No two callers get the same. */
   async add(name: string, now: Date, windowMs: number): Promise<number> {
-    const [start, end] = [now.getTime(), now.getTime() + windowMs];
-    const [row] = await this.#database.$queryRaw<{ count: number | bigint }[]>`
-      INSERT INTO counters (name, count, ends_at) VALUES (${name}, 1, ${end})
-      ON CONFLICT (name) DO UPDATE SET
-        count = CASE WHEN counters.ends_at > ${start} THEN counters.count + 1 ELSE 1 END,
-        ends_at = CASE WHEN counters.ends_at > ${start} THEN counters.ends_at ELSE ${end} END
-      RETURNING count`;
-    return Number(row?.count);
+    const start = now.getTime();
+    const [row] = await this.#sql.rows<{ count: number }>(
+      `INSERT INTO counters (name, count, ends_at) VALUES (?, 1, ?)
+       ON CONFLICT (name) DO UPDATE SET
+         count = CASE WHEN counters.ends_at > ? THEN counters.count + 1 ELSE 1 END,
+         ends_at = CASE WHEN counters.ends_at > ? THEN counters.ends_at ELSE excluded.ends_at END
+       RETURNING count`,
+      [name, start + windowMs, start, start],
+    );
+    return row?.count ?? Infinity;
   }
 
   async get(name: string, now: Date): Promise<number> {
-    const row = await this.#database.counter.findFirst({ where: { name, endsAt: { gt: now.getTime() } } });
+    const [row] = await this.#sql.rows<{ count: number }>(
+      'SELECT count FROM counters WHERE name = ? AND ends_at > ?',
+      [name, now.getTime()],
+    );
     return row?.count ?? 0;
   }
 
-  /** Deletes one batch, and says how many that was. */
-  async deleteExpired(now: Date, limit: number): Promise<number> {
-    const where = { endsAt: { lte: now.getTime() } };
-    const batch = await this.#database.counter.findMany({ where, select: { name: true }, take: limit });
-    return (
-      await this.#database.counter.deleteMany({
-        where: { ...where, name: { in: batch.map(({ name }) => name) } },
-      })
-    ).count;
+  deleteExpired(now: Date, limit: number): Promise<number> {
+    return deleteBatch(
+      this.#sql,
+      { table: 'counters', key: 'name', condition: 'ends_at <= ?' },
+      now.getTime(),
+      limit,
+    );
   }
 }

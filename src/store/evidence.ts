@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Database } from './database.ts';
+import { deleteBatch, insertIfNew, insertion } from './sql.ts';
 
 /** What a person signed to get in. */
 export interface Evidence {
@@ -28,8 +29,7 @@ export class EvidenceLocker {
     );
     for (const [id, der] of authorities) {
       if (this.#stored.has(id)) continue;
-      await this.#database
-        .$executeRaw`INSERT INTO authorities (id, certificate) VALUES (${id}, ${der.toString('base64')}) ON CONFLICT DO NOTHING`;
+      await insertIfNew(this.#database.sql, 'authorities', { id, certificate: der.toString('base64') });
       this.#stored.add(id);
     }
     return authorities;
@@ -37,7 +37,11 @@ export class EvidenceLocker {
 
   async keep({ signature, ...evidence }: Evidence, authorities: Authorities): Promise<number> {
     const pieces = cutOut(Buffer.from(signature), [...authorities]).join(' ');
-    return (await this.#database.evidence.create({ data: { ...evidence, pieces }, select: { id: true } })).id;
+    const [row] = await this.#database.sql.rows<{ id: number }>(
+      ...insertion('evidence', { ...evidence, pieces }, 'RETURNING id'),
+    );
+    if (!row) throw new Error('The database did not store the evidence');
+    return row.id;
   }
 
   async get(id: number): Promise<Evidence | undefined> {
@@ -62,15 +66,8 @@ export class EvidenceLocker {
     await this.#database.evidence.deleteMany({ where: { userId } });
   }
 
-  /** Deletes one batch, and says how many that was. */
-  async deleteOlder(time: Date, limit: number): Promise<number> {
-    const rows = this.#database.evidence;
-    const batch = await rows.findMany({
-      where: { verifiedAt: { lt: time } },
-      select: { id: true },
-      take: limit,
-    });
-    return (await rows.deleteMany({ where: { id: { in: batch.map((row) => row.id) } } })).count;
+  deleteOlder(time: Date, limit: number): Promise<number> {
+    return deleteBatch(this.#database.sql, { table: 'evidence', condition: 'verified_at < ?' }, time, limit);
   }
 }
 

@@ -1,5 +1,7 @@
 import { storedSerialNumber } from '../mobileid/serial-number.ts';
 import type { Database } from './database.ts';
+import type { FormerPin as Row } from './generated/sqlite/client.ts';
+import type { Sql } from './sql.ts';
 import { type Pin, pinSource } from './users.ts';
 
 export interface FormerPin extends Pin {
@@ -10,9 +12,11 @@ export interface FormerPin extends Pin {
 
 export class FormerPins {
   readonly #rows: Database['formerPin'];
+  readonly #sql: Sql;
 
   constructor(database: Database) {
     this.#rows = database.formerPin;
+    this.#sql = database.sql;
   }
 
   async keep(userId: string, { at, by, ...pin }: FormerPin): Promise<void> {
@@ -21,7 +25,9 @@ export class FormerPins {
 
   /** Newest first. */
   async of(userId: string): Promise<FormerPin[]> {
-    const rows = await this.#rows.findMany({ where: { userId }, orderBy: { id: 'desc' } });
+    const rows = await this.#sql.rows<Row>('SELECT * FROM former_pins WHERE user_id = ? ORDER BY id DESC', [
+      userId,
+    ]);
     return rows.map(({ serial, certificate, pinnedAt, pinnedBy, replacedAt, replacedBy }) => ({
       serial: storedSerialNumber(serial),
       certificate,

@@ -1,4 +1,5 @@
 import type { Database } from './database.ts';
+import { insertIfNew } from './sql.ts';
 
 export interface Group {
   name: string;
@@ -13,11 +14,8 @@ export class Groups {
   }
 
   /** Says whether the group is new. */
-  async ensure(name: string): Promise<boolean> {
-    return (
-      (await this.#database
-        .$executeRaw`INSERT INTO groups (name) VALUES (${name}) ON CONFLICT DO NOTHING`) === 1
-    );
+  ensure(name: string): Promise<boolean> {
+    return insertIfNew(this.#database.sql, 'groups', { name });
   }
 
   async names(): Promise<string[]> {
@@ -36,7 +34,10 @@ export class Groups {
   }
 
   async of(userId: string): Promise<string[]> {
-    const rows = await this.#database.membership.findMany({ where: { userId } });
+    const rows = await this.#database.sql.rows<{ groupName: string }>(
+      'SELECT group_name FROM memberships WHERE user_id = ?',
+      [userId],
+    );
     return rows.map(({ groupName }) => groupName).toSorted();
   }
 

@@ -1,5 +1,6 @@
 import type { Database } from './database.ts';
 import type { Logout } from './generated/sqlite/client.ts';
+import type { Sql } from './sql.ts';
 
 export type { Logout };
 
@@ -10,10 +11,12 @@ export type Holding = Record<'userId' | 'clientId' | 'grantId', string | null> &
 /** Back-channel logouts that wait for their delivery. */
 export class Logouts {
   readonly #rows: Database['logout'];
+  readonly #sql: Sql;
   readonly #oidcRecords: Database['oidcRecord'];
 
   constructor(database: Database) {
     this.#rows = database.logout;
+    this.#sql = database.sql;
     this.#oidcRecords = database.oidcRecord;
   }
 
@@ -33,7 +36,10 @@ export class Logouts {
   }
 
   async clientsWithDue(now: Date): Promise<string[]> {
-    const groups = await this.#rows.groupBy({ by: ['clientId'], where: { dueAt: { lte: now } } });
+    const groups = await this.#sql.rows<Pick<Logout, 'clientId'>>(
+      'SELECT DISTINCT client_id FROM logouts WHERE due_at <= ?',
+      [now],
+    );
     return groups.map(({ clientId }) => clientId);
   }
 

@@ -25,12 +25,13 @@ export function refuseNewer(applied: string[], dialect: Dialect, subject: string
 
 /** None for a database that was never set up. */
 export async function appliedMigrations(transaction: Database, dialect: Dialect): Promise<string[]> {
-  const tables = await (dialect === 'sqlite'
-    ? transaction.$queryRaw<unknown[]>`SELECT 1 FROM sqlite_master WHERE name = 'migrations'`
-    : transaction.$queryRaw<unknown[]>`
-        SELECT 1 FROM pg_tables WHERE tablename = 'migrations' AND schemaname = current_schema()`);
+  const tables = await transaction.sql.rows(
+    dialect === 'sqlite'
+      ? "SELECT 1 FROM sqlite_master WHERE name = 'migrations'"
+      : "SELECT 1 FROM pg_tables WHERE tablename = 'migrations' AND schemaname = current_schema()",
+  );
   if (tables.length === 0) return [];
-  const rows = await transaction.$queryRaw<{ name: string }[]>`SELECT name FROM migrations`;
+  const rows = await transaction.sql.rows<{ name: string }>('SELECT name FROM migrations');
   return rows.map((row) => row.name);
 }
 
@@ -48,7 +49,7 @@ export async function requireSetUp(transaction: Database, dialect: Dialect): Pro
  */
 export async function migrate(transaction: Database, dialect: Dialect, only?: string[]): Promise<void> {
   await lock(transaction, dialect, 'start');
-  await transaction.$executeRaw`CREATE TABLE IF NOT EXISTS migrations (name TEXT NOT NULL PRIMARY KEY)`;
+  await transaction.sql.run('CREATE TABLE IF NOT EXISTS migrations (name TEXT NOT NULL PRIMARY KEY)');
   const applied = await appliedMigrations(transaction, dialect);
   refuseNewer(applied, dialect, 'it');
 
@@ -57,8 +58,8 @@ export async function migrate(transaction: Database, dialect: Dialect, only?: st
     // The drivers take one statement at a time. In our files, only a statement's last line ends with a semicolon.
     const statements = readFileSync(new URL(name, folderOf(dialect)), 'utf8').split(/;\s*$/m);
     for (const statement of statements.filter((text) => text.trim())) {
-      await transaction.$executeRawUnsafe(statement);
+      await transaction.sql.run(statement);
     }
-    await transaction.$executeRaw`INSERT INTO migrations (name) VALUES (${name})`;
+    await transaction.sql.run('INSERT INTO migrations (name) VALUES (?)', [name]);
   }
 }

@@ -1,9 +1,17 @@
 import { z } from 'zod';
-import { type Database, inserted } from './database.ts';
+import type { Database } from './database.ts';
 import type { OidcRecord as Row } from './generated/sqlite/client.ts';
+import { deleteBatch, insertIfNew, insertion, type Sql } from './sql.ts';
 import type { Vault } from './vault.ts';
 
-const jsonObject = z.record(z.string(), z.unknown());
+/** We sealed it ourselves, so looking at each member would only cost time. */
+const jsonObject = z.custom<Record<string, unknown>>((value) => typeof value === 'object' && value !== null);
+
+const READ = 'SELECT id, sealed, consumed_at FROM oidc_records';
+const OR_REPLACE = `ON CONFLICT (id) DO UPDATE SET sealed = excluded.sealed, alias = excluded.alias, grant_id = excluded.grant_id,
+  user_id = excluded.user_id, client_id = excluded.client_id, expires_at = excluded.expires_at`;
+
+type SealedRow = Pick<Row, 'id' | 'sealed' | 'consumedAt'>;
 
 export interface NewOidcRecord {
   model: string;
@@ -25,37 +33,39 @@ export interface OidcRecord {
 /** Ids are codes, tokens and cookies, and payloads repeat them. So ids are kept as digests, and payloads sealed. */
 export class OidcRecords {
   readonly #rows: Database['oidcRecord'];
+  readonly #sql: Sql;
   readonly #vault: Vault;
 
   constructor(database: Database, vault: Vault) {
     this.#rows = database.oidcRecord;
+    this.#sql = database.sql;
     this.#vault = vault;
   }
 
   /** Saving again never makes a consumed record fresh. */
   async save(record: NewOidcRecord): Promise<void> {
-    const { id, ...columns } = this.#toRow(record);
-    await this.#rows.upsert({
-      where: { id },
-      create: { id, ...columns },
-      update: columns,
-      select: { id: true },
-    });
+    await this.#sql.run(...insertion('oidc_records', this.#toRow(record), OR_REPLACE));
   }
 
   /** False if the id was there already. */
   insert(record: NewOidcRecord): Promise<boolean> {
-    return inserted(this.#rows.createMany({ data: this.#toRow(record) }));
+    return insertIfNew(this.#sql, 'oidc_records', this.#toRow(record));
   }
 
   async get(model: string, id: string, now: Date): Promise<OidcRecord | undefined> {
-    const where = { id: this.#vault.digest(model, id), expiresAt: { gt: now } };
-    return this.#open(await this.#rows.findFirst({ where }));
+    const [row] = await this.#sql.rows<SealedRow>(`${READ} WHERE id = ? AND expires_at > ?`, [
+      this.#vault.digest(model, id),
+      now,
+    ]);
+    return this.#open(row);
   }
 
   async getByAlias(model: string, alias: string, now: Date): Promise<OidcRecord | undefined> {
-    const where = { alias: this.#vault.digest(model, alias), expiresAt: { gt: now } };
-    return this.#open(await this.#rows.findFirst({ where }));
+    const [row] = await this.#sql.rows<SealedRow>(`${READ} WHERE alias = ? AND expires_at > ?`, [
+      this.#vault.digest(model, alias),
+      now,
+    ]);
+    return this.#open(row);
   }
 
   async ofUsers(model: string, userIds: string[], now: Date): Promise<OidcRecord[]> {
@@ -67,17 +77,19 @@ export class OidcRecords {
 
   /** True for exactly one caller. */
   async consume(model: string, id: string, now: Date): Promise<boolean> {
-    const where = { id: this.#vault.digest(model, id), consumedAt: null };
-    return (await this.#rows.updateMany({ where, data: { consumedAt: now } })).count === 1;
+    const once = 'UPDATE oidc_records SET consumed_at = ? WHERE id = ? AND consumed_at IS NULL';
+    return (await this.#sql.run(once, [now, this.#vault.digest(model, id)])) === 1;
   }
 
   /** True for exactly one caller. */
   async delete(model: string, id: string): Promise<boolean> {
-    return (await this.#rows.deleteMany({ where: { id: this.#vault.digest(model, id) } })).count === 1;
+    return (
+      (await this.#sql.run('DELETE FROM oidc_records WHERE id = ?', [this.#vault.digest(model, id)])) === 1
+    );
   }
 
   async deleteOfGrant(model: string, grantId: string): Promise<void> {
-    await this.#rows.deleteMany({ where: { model, grantId } });
+    await this.#sql.run('DELETE FROM oidc_records WHERE grant_id = ? AND model = ?', [grantId, model]);
   }
 
   async deleteOfUsers(userIds: string[]): Promise<void> {
@@ -88,12 +100,8 @@ export class OidcRecords {
     await this.#rows.deleteMany({ where: { clientId } });
   }
 
-  /** Deletes one batch, and says how many that was. */
-  async deleteExpired(now: Date, limit: number): Promise<number> {
-    const where = { expiresAt: { lte: now } };
-    const batch = await this.#rows.findMany({ where, select: { id: true }, take: limit });
-    return (await this.#rows.deleteMany({ where: { ...where, id: { in: batch.map((row) => row.id) } } }))
-      .count;
+  deleteExpired(now: Date, limit: number): Promise<number> {
+    return deleteBatch(this.#sql, { table: 'oidc_records', condition: 'expires_at <= ?' }, now, limit);
   }
 
   #toRow(record: NewOidcRecord): Omit<Row, 'consumedAt'> {
@@ -111,7 +119,7 @@ export class OidcRecords {
     };
   }
 
-  #open(row: Row | null): OidcRecord | undefined {
+  #open(row: SealedRow | undefined): OidcRecord | undefined {
     if (!row) return undefined;
     const payload = jsonObject.parse(JSON.parse(this.#vault.records.open(row.sealed, row.id)));
     return { payload, consumedAt: row.consumedAt };

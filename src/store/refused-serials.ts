@@ -1,6 +1,7 @@
 import { type SerialNumber, storedSerialNumber } from '../mobileid/serial-number.ts';
 import type { Database } from './database.ts';
 import type { RefusedSerial as Row } from './generated/sqlite/client.ts';
+import { insertion, type Sql } from './sql.ts';
 
 /** A serial that signed for a user's number and was not the pin. */
 export interface RefusedSerial {
@@ -14,25 +15,28 @@ export interface RefusedSerial {
 
 export class RefusedSerials {
   readonly #rows: Database['refusedSerial'];
+  readonly #sql: Sql;
 
   constructor(database: Database) {
     this.#rows = database.refusedSerial;
+    this.#sql = database.sql;
   }
 
-  async keep({ clientId, seenAt, ...refused }: Omit<RefusedSerial, 'id'>): Promise<void> {
-    const key = { ...refused, certificate: refused.certificate ?? '' };
-    await this.#rows.upsert({
-      where: { userId_serial_certificate: key },
-      create: { ...key, clientId, seenAt },
-      update: { clientId, seenAt },
-    });
+  async keep(refused: Omit<RefusedSerial, 'id'>): Promise<void> {
+    const seenAgain =
+      'ON CONFLICT (user_id, serial, certificate) DO UPDATE SET client_id = excluded.client_id, seen_at = excluded.seen_at';
+    await this.#sql.run(
+      ...insertion('refused_serials', { ...refused, certificate: refused.certificate ?? '' }, seenAgain),
+    );
   }
 
   /** Newest first. */
   async of(userId: string): Promise<RefusedSerial[]> {
-    return (await this.#rows.findMany({ where: { userId }, orderBy: { seenAt: 'desc' } })).map(
-      toRefusedSerial,
-    );
+    return (
+      await this.#sql.rows<Row>('SELECT * FROM refused_serials WHERE user_id = ? ORDER BY seen_at DESC', [
+        userId,
+      ])
+    ).map(toRefusedSerial);
   }
 
   async get(id: number): Promise<RefusedSerial | undefined> {
@@ -50,8 +54,9 @@ export class RefusedSerials {
     return rows.map(toRefusedSerial);
   }
 
-  count(): Promise<number> {
-    return this.#rows.count();
+  async count(): Promise<number> {
+    const [row] = await this.#sql.rows<{ count: number }>('SELECT count(*) AS count FROM refused_serials');
+    return row?.count ?? 0;
   }
 
   async deleteOfUser(userId: string): Promise<void> {

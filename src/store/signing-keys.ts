@@ -1,5 +1,7 @@
 import { z } from 'zod';
 import type { Database } from './database.ts';
+import type { SigningKey as Row } from './generated/sqlite/client.ts';
+import { insertion } from './sql.ts';
 import { readLockedVault, type Vault } from './vault.ts';
 
 /** Held by whoever writes signing keys or changes SECRET_KEY. */
@@ -44,15 +46,14 @@ export class SigningKeys {
   async create({ privateJwk, ...key }: SigningKey): Promise<void> {
     if (await this.isSecretOutdated()) throw new OutdatedSecretKeyError();
     const sealedJwk = this.#vault.keys.seal(JSON.stringify(privateJwk), key.id);
-    await this.#rows.createMany({ data: { ...key, sealedJwk } });
+    await this.#database.sql.run(...insertion('signing_keys', { ...key, sealedJwk }));
   }
 
   /** Newest first, and with nothing unsealed. */
   dates(): Promise<KeyDates[]> {
-    return this.#rows.findMany({
-      omit: { sealedJwk: true },
-      orderBy: [{ signsFrom: 'desc' }, { algorithm: 'desc' }],
-    });
+    return this.#database.sql.rows(
+      'SELECT id, algorithm, created_at, signs_from FROM signing_keys ORDER BY signs_from DESC, algorithm DESC',
+    );
   }
 
   async delete(ids: string[]): Promise<void> {
@@ -60,7 +61,7 @@ export class SigningKeys {
   }
 
   async list(): Promise<SigningKey[]> {
-    const rows = await this.#rows.findMany({ orderBy: { createdAt: 'desc' } });
+    const rows = await this.#database.sql.rows<Row>('SELECT * FROM signing_keys ORDER BY created_at DESC');
     if (await this.isSecretOutdated()) throw new OutdatedSecretKeyError();
     return rows.map(({ sealedJwk, ...key }) => ({
       ...key,

@@ -4,28 +4,88 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { PrismaBetterSqlite3 } from '@prisma/adapter-better-sqlite3';
 import { Mutex } from 'async-mutex';
-import type { ConnectOptions } from './database.ts';
-import { PrismaClient } from './generated/sqlite/client.ts';
+import { z } from 'zod';
+import { errorCodeOf } from '../mobileid/system-error.ts';
+import {
+  type Channel,
+  type ConnectOptions,
+  type Driver,
+  gated,
+  type OpenTransaction,
+  openTransaction,
+} from './driver.ts';
+import { preparedSql } from './sqlite-statements.ts';
 
-type Driver = Awaited<ReturnType<PrismaBetterSqlite3['connect']>>;
-type Transaction = Awaited<ReturnType<Driver['startTransaction']>>;
+/** How long a write waits for another process, such as an import on the command line. */
+const BUSY_TIMEOUT_MS = 30_000;
+const MAX_BUSY_PAUSE_MS = 50;
 
-/** How long a write waits for another process, such as the command line. */
-const BUSY_TIMEOUT_MS = 15_000;
+const wrappedByPrisma = z.object({ cause: z.object({ originalCode: z.string() }) });
 
-export function connectSqlite(url: string, { mustExist, readOnly }: ConnectOptions): PrismaClient {
-  const path = url.startsWith('file://') ? fileURLToPath(url) : url.slice('file:'.length);
+export function sqliteFileOf(url: string): string {
+  return url.startsWith('file://') ? fileURLToPath(url) : url.slice('file:'.length);
+}
+
+/**
+ * All queries share one connection, so a write made while a transaction is open would join it and vanish with its
+ * rollback. Here every query and every transaction waits its turn, including those that Prisma starts by itself.
+ */
+export async function connectSqlite(url: string, { mustExist, readOnly }: ConnectOptions): Promise<Driver> {
+  const path = sqliteFileOf(url);
   if (mustExist && !existsSync(path)) throw new Error(`DATABASE_URL names ${path}, which does not exist.`);
   createPrivately(path);
-  const factory = new PrismaBetterSqlite3(
-    { url: path, timeout: BUSY_TIMEOUT_MS },
-    { timestampFormat: 'unixepoch-ms' },
+  // SQLite's own waiting would stop the whole process, which only a backup can afford.
+  const config = { url: path, timeout: readOnly ? BUSY_TIMEOUT_MS : 0 };
+  const adapter = await new PrismaBetterSqlite3(config, { timestampFormat: 'unixepoch-ms' }).connect();
+  const connection: Channel = { sql: preparedSql(adapter), queryable: adapter };
+  const turn = new Mutex();
+  // A query runs synchronously, so it needs no turn of its own while nobody has one.
+  const shared = gated(connection, (query) =>
+    whenNotBusy(() => (turn.isLocked() ? turn.runExclusive(query) : query())),
   );
-  const { provider, adapterName } = factory;
-  // A deferred transaction that reads first fails, instead of waiting, when another process writes meanwhile.
-  const begin = readOnly ? 'BEGIN DEFERRED' : 'BEGIN IMMEDIATE';
-  const connect = async (): Promise<Driver> => takingTurns(await configured(await factory.connect()), begin);
-  return new PrismaClient({ adapter: { provider, adapterName, connect }, errorFormat: 'minimal' });
+
+  async function begin(): Promise<OpenTransaction> {
+    const release = await turn.acquire();
+    try {
+      // A deferred transaction that reads first fails, instead of waiting, when another process writes meanwhile.
+      await connection.sql.run(readOnly ? 'BEGIN DEFERRED' : 'BEGIN IMMEDIATE');
+    } catch (error) {
+      release();
+      throw error;
+    }
+    return openTransaction(connection, release);
+  }
+
+  try {
+    const pragmas = 'PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA journal_mode = WAL';
+    await whenNotBusy(() => adapter.executeScript(pragmas));
+  } catch (error) {
+    await adapter.dispose();
+    throw error;
+  }
+  return {
+    ...shared,
+    dialect: 'sqlite',
+    begin: () => whenNotBusy(begin),
+    async newPrismaClient(factory) {
+      const { PrismaClient } = await import('./generated/sqlite/client.ts');
+      return new PrismaClient({ adapter: factory, errorFormat: 'minimal' });
+    },
+    close: () => turn.runExclusive(() => adapter.dispose()),
+  };
+}
+
+/** A statement that found the database busy has done nothing. While it waits, others can read. */
+async function whenNotBusy<Result>(query: () => Promise<Result>): Promise<Result> {
+  for (let waited = 0, pause = 1; ; waited += pause, pause = Math.min(2 * pause, MAX_BUSY_PAUSE_MS)) {
+    try {
+      return await query();
+    } catch (error) {
+      const code = errorCodeOf(error) ?? wrappedByPrisma.safeParse(error).data?.cause.originalCode;
+      if (!code?.startsWith('SQLITE_BUSY') || waited >= BUSY_TIMEOUT_MS) throw error;
+      await sleep(pause);
+    }
+  }
 }
 
 function createPrivately(path: string): void {
@@ -35,81 +95,4 @@ function createPrivately(path: string): void {
   } catch {
     // It exists, or SQLite will say why it cannot. Opening an existing one here would drop this process's locks on it.
   }
-}
-
-async function configured(driver: Driver): Promise<Driver> {
-  await driver.executeScript('PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON');
-  for (let triesLeft = 20; ; triesLeft--) {
-    try {
-      await driver.executeScript('PRAGMA journal_mode = WAL');
-      return driver;
-    } catch (error) {
-      // Two processes that open a new file together collide here, and SQLite does not wait for that.
-      if (triesLeft === 0) throw error;
-      await sleep(50);
-    }
-  }
-}
-
-/**
- * All queries share one connection, so a write made while a transaction is open would join it and vanish with its
- * rollback. Here every query and every transaction waits its turn, including those Prisma starts by itself.
- */
-function takingTurns(driver: Driver, begin: string): Driver {
-  const turn = new Mutex();
-  return {
-    provider: driver.provider,
-    adapterName: driver.adapterName,
-    queryRaw: (query) => turn.runExclusive(() => driver.queryRaw(query)),
-    executeRaw: (query) => turn.runExclusive(() => driver.executeRaw(query)),
-    executeScript: (script) => turn.runExclusive(() => driver.executeScript(script)),
-    dispose: () => turn.runExclusive(() => driver.dispose()),
-    async startTransaction() {
-      const release = await turn.acquire();
-      try {
-        await driver.executeScript(begin);
-      } catch (error) {
-        release();
-        throw error;
-      }
-      return openTransaction(driver, release);
-    },
-  };
-}
-
-function openTransaction(driver: Driver, release: () => void): Transaction {
-  let open = true;
-  const connection = (): Driver => {
-    if (!open) throw new Error('The transaction has ended');
-    return driver;
-  };
-  const rollback = async (): Promise<void> => {
-    if (!open) return;
-    open = false;
-    try {
-      await driver.executeScript('ROLLBACK');
-    } catch {
-      // After some errors, such as a full disk, SQLite has rolled back already.
-    } finally {
-      release();
-    }
-  };
-  return {
-    provider: driver.provider,
-    adapterName: driver.adapterName,
-    options: { usePhantomQuery: true },
-    queryRaw: async (query) => connection().queryRaw(query),
-    executeRaw: async (query) => connection().executeRaw(query),
-    rollback,
-    async commit() {
-      try {
-        await connection().executeScript('COMMIT');
-      } catch (error) {
-        await rollback();
-        throw error;
-      }
-      open = false;
-      release();
-    },
-  };
 }

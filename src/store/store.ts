@@ -18,9 +18,8 @@ import { UserBatches } from './user-batches.ts';
 import { Users } from './users.ts';
 import { unlockVault, type Vault, WrongSecretKeyError } from './vault.ts';
 
-const TRANSACTION_LIMITS = { maxWait: 20_000, timeout: 20_000 };
+const TRANSACTION_TIMEOUT_MS = 20_000;
 const MAX_PAUSE_WITH_LOCK = '15s';
-const MIGRATION_LIMITS = { maxWait: 60_000, timeout: 30 * 60_000 };
 const NO_SQLITE_BINARY = `SQLite's driver has no binary that fits this Node.js: its install script did not run, or Node.js has changed since.
 Run \`npm rebuild better-sqlite3 --ignore-scripts=false\` in the project that has mobileid-oidc, after
 \`npm install-scripts approve better-sqlite3\` if npm blocks it. For a global install, add \`--global --allow-scripts=better-sqlite3\`.`;
@@ -68,13 +67,7 @@ export class Transaction extends Tables {
 
   constructor(database: Database, vault: Vault, audited: AuditListener, dialect: Dialect) {
     super(database, vault, audited, dialect);
-    this.lock = async (name) => {
-      // If this instance is cut off, the server would keep its locks for hours, and the others would wait.
-      if (dialect === 'postgresql') {
-        await database.$executeRaw`SELECT set_config('idle_in_transaction_session_timeout', ${MAX_PAUSE_WITH_LOCK}, true)`;
-      }
-      await lock(database, dialect, name);
-    };
+    this.lock = (name) => lock(database, dialect, name, MAX_PAUSE_WITH_LOCK);
   }
 }
 
@@ -87,7 +80,7 @@ export class Store extends Tables {
   constructor(connection: Connection, vault: Vault) {
     const listeners = new Set<AuditListener>();
     super(
-      connection.client,
+      connection.database,
       vault,
       (record) => listeners.forEach((listener) => listener(record)),
       connection.dialect,
@@ -100,13 +93,13 @@ export class Store extends Tables {
   /** `work` must use only the tables it is given: on SQLite, the store's own wait until the transaction ends. */
   async transaction<Result>(
     work: (transaction: Transaction) => Promise<Result>,
-    timeout = TRANSACTION_LIMITS.timeout,
+    timeoutMs = TRANSACTION_TIMEOUT_MS,
   ): Promise<Result> {
-    const { client, dialect } = this.#connection;
+    const { dialect } = this.#connection;
     const audited: NewAuditRecord[] = [];
-    const result = await client.$transaction(
+    const result = await this.#connection.transaction(
       (database) => work(new Transaction(database, this.vault, (record) => audited.push(record), dialect)),
-      { ...TRANSACTION_LIMITS, timeout },
+      timeoutMs,
     );
     for (const listener of this.auditListeners) audited.forEach((record) => listener(record));
     return result;
@@ -114,16 +107,16 @@ export class Store extends Tables {
 
   /** A read-only server, such as the former primary after a failover, answers but can serve no login. */
   isUsable(): Promise<boolean> {
-    const { client, dialect } = this.#connection;
-    const rows =
-      dialect === 'postgresql'
-        ? client.$executeRaw`SELECT FROM installation WHERE current_setting('transaction_read_only') = 'off'`
-        : client.installation.count();
-    return rows.then(Boolean, () => false);
+    const { database, dialect } = this.#connection;
+    const writable = dialect === 'postgresql' ? "WHERE current_setting('transaction_read_only') = 'off'" : '';
+    return database.sql.rows(`SELECT id FROM installation ${writable}`).then(
+      (rows) => rows.length > 0,
+      () => false,
+    );
   }
 
   close(): Promise<void> {
-    return this.#connection.client.$disconnect();
+    return this.#connection.close();
   }
 }
 
@@ -133,15 +126,15 @@ export async function openStore(url: string, secretKey: string): Promise<Store> 
   let migrated = false;
   try {
     connection = await connect(url, { isImpatient: () => migrated });
-    const { client, dialect } = connection;
-    const vault = await client.$transaction(async (transaction) => {
+    const { dialect } = connection;
+    const vault = await connection.transaction(async (transaction) => {
       await migrate(transaction, dialect);
       return unlockVault(transaction, secretKey);
-    }, MIGRATION_LIMITS);
+    });
     migrated = true;
     return new Store(connection, vault);
   } catch (cause) {
-    await connection?.client.$disconnect().catch(() => {});
+    await connection?.close().catch(() => {});
     if (cause instanceof WrongSecretKeyError) throw cause;
     if (errorCodeOf(cause) === 'ERR_DLOPEN_FAILED' || messageOf(cause).includes('the bindings file'))
       throw new Error(NO_SQLITE_BINARY, { cause });

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { type Msisdn, storedMsisdn } from '../mobileid/msisdn.ts';
 import { type SerialNumber, storedSerialNumber } from '../mobileid/serial-number.ts';
-import { type Database, inserted } from './database.ts';
+import type { Database } from './database.ts';
 import type { User as UserRow } from './generated/sqlite/client.ts';
+import { insertIfNew, update } from './sql.ts';
 import { searchTextOf, type UserFilter, whereOf } from './user-search.ts';
 
 export const pinSource = z.enum(['first_login', 'admin', 'import', 'profile_query', 'repin']);
@@ -41,22 +42,19 @@ export class Users {
 
   /** False if the number or the username is taken. */
   create(user: User): Promise<boolean> {
-    return inserted(this.#database.user.createMany({ data: toUserRow(user) }));
+    return insertIfNew(this.#database.sql, 'users', toUserRow(user));
   }
 
-  async get(id: string): Promise<User | undefined> {
-    const row = await this.#database.user.findUnique({ where: { id } });
-    return row ? toUser(row) : undefined;
+  get(id: string): Promise<User | undefined> {
+    return this.#getBy('id', id);
   }
 
-  async getByNumber(msisdn: Msisdn): Promise<User | undefined> {
-    const row = await this.#database.user.findUnique({ where: { msisdn } });
-    return row ? toUser(row) : undefined;
+  getByNumber(msisdn: Msisdn): Promise<User | undefined> {
+    return this.#getBy('msisdn', msisdn);
   }
 
-  async getByUsername(username: string): Promise<User | undefined> {
-    const row = await this.#database.user.findUnique({ where: { username } });
-    return row ? toUser(row) : undefined;
+  getByUsername(username: string): Promise<User | undefined> {
+    return this.#getBy('username', username);
   }
 
   async getMany(ids: string[]): Promise<Map<string, User>> {
@@ -85,7 +83,7 @@ export class Users {
   }
 
   async update(id: string, changes: Partial<Pick<User, 'enabled' | 'lastLoginAt'>>): Promise<void> {
-    await this.#database.user.updateMany({ where: { id }, data: changes });
+    await this.#database.sql.run(...update('users', changes, 'WHERE id = ?', [id]));
   }
 
   async beginEpoch(ids: string[]): Promise<void> {
@@ -102,11 +100,16 @@ export class Users {
 
   /** Sets the pin only if it still is `expected`, and says whether it did. */
   async swapPin(id: string, expected: SerialNumber | null, pin: Pin): Promise<boolean> {
-    const { count } = await this.#database.user.updateMany({
-      where: { id, serial: expected },
-      data: pinColumns(pin),
-    });
-    return count === 1;
+    const unchanged = "WHERE id = ? AND coalesce(serial, '') = ?";
+    return (
+      (await this.#database.sql.run(...update('users', pinColumns(pin), unchanged, [id, expected ?? '']))) ===
+      1
+    );
+  }
+
+  async #getBy(column: 'id' | 'msisdn' | 'username', value: string): Promise<User | undefined> {
+    const [row] = await this.#database.sql.rows<UserRow>(`SELECT * FROM users WHERE ${column} = ?`, [value]);
+    return row && toUser(row);
   }
 }
 

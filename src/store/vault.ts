@@ -1,5 +1,6 @@
 import { createCipheriv, createDecipheriv, createHmac, hkdfSync, randomBytes, scryptSync } from 'node:crypto';
 import type { Database } from './database.ts';
+import { insertion } from './sql.ts';
 
 const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
@@ -104,8 +105,7 @@ function sealerOf(secretKey: string, salt: string): Sealer {
 
 /** In plain SQL, since a backup reads it without migrating first. */
 export async function readLockedVault(database: Database): Promise<LockedVault | undefined> {
-  const [locked] = await database.$queryRaw<LockedVault[]>`
-    SELECT salt, sealed_data_key AS "sealedDataKey" FROM installation`;
+  const [locked] = await database.sql.rows<LockedVault>('SELECT salt, sealed_data_key FROM installation');
   return locked;
 }
 
@@ -114,6 +114,6 @@ export async function unlockVault(transaction: Database, secretKey: string): Pro
   const locked = await readLockedVault(transaction);
   const vault = locked ? Vault.open(locked, secretKey) : Vault.create(secretKey);
   if (!vault) throw new WrongSecretKeyError();
-  if (!locked) await transaction.installation.create({ data: { id: 1, ...vault.locked } });
+  if (!locked) await transaction.sql.run(...insertion('installation', { id: 1, ...vault.locked }));
   return vault;
 }

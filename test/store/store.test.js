@@ -5,6 +5,7 @@ import { openStore } from '../../src/store/store.ts';
 import { describeEachDatabase, dumpDatabase, newSqlite, runSql, SECRET_KEY } from '../support/databases.js';
 import { freePort } from '../support/postgresql.js';
 import { newNumber } from '../support/stack.js';
+import { waitFor } from '../support/wait-for.js';
 
 describeEachDatabase('the store', (newDatabase) => {
   let url, store;
@@ -26,6 +27,49 @@ describeEachDatabase('the store', (newDatabase) => {
     await expect(doomed).rejects.toThrow('Roll back');
     expect(await acknowledged).toBe(true);
     expect(await runSql(url, 'SELECT id FROM users')).toEqual([{ id: outside.id }]);
+  });
+
+  test("so does one through Prisma's models, while one that they make inside is undone", async () => {
+    const [inside, outside] = [someone(), someone()];
+    for (const user of [inside, outside]) await store.users.create(user);
+    await store.users.countAdmins();
+    let acknowledged;
+    const doomed = store.transaction(async (transaction) => {
+      await transaction.users.saveDetails({ ...inside, name: 'Inside' });
+      acknowledged = store.users.saveDetails({ ...outside, name: 'Outside' });
+      for (let count = 0; count < 50; count++) await transaction.users.countAdmins();
+      throw new Error('Roll back');
+    });
+    await expect(doomed).rejects.toThrow('Roll back');
+    await acknowledged;
+    expect(await runSql(url, 'SELECT name FROM users WHERE name IS NOT NULL')).toEqual([{ name: 'Outside' }]);
+  });
+
+  test('a transaction that takes too long is undone, and can write no more', async () => {
+    const late = store.transaction(async (transaction) => {
+      await transaction.users.create(someone());
+      await waitFor(() =>
+        transaction.users.get('nobody').then(
+          () => false,
+          () => true,
+        ),
+      );
+      await transaction.users.create(someone());
+    }, 20);
+    await expect(late).rejects.toThrow('transaction has ended');
+    expect(await runSql(url, 'SELECT id FROM users')).toEqual([]);
+  });
+
+  test("while a write waits for another process's transaction, reading goes on", async () => {
+    const [other, user] = [await openStore(url, SECRET_KEY), someone()];
+    let waiting;
+    await other.transaction(async (transaction) => {
+      await transaction.users.create(user);
+      waiting = store.users.create(user);
+      expect(await store.users.get(user.id)).toBeUndefined();
+    });
+    expect(await waiting).toBe(false);
+    await other.close();
   });
 
   test('nobody reads what a transaction has not committed', async () => {

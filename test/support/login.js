@@ -32,6 +32,7 @@ export async function startBareLogin(database) {
     allowSha1: false,
     pinning: 'serial',
     mode: 'async',
+    method: 'default',
     firstPollMs: 10_000,
     pollMs: 2000,
     limitPerNumber: 5,

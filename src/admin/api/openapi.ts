@@ -98,6 +98,7 @@ function asSent({ zodSchema, jsonSchema }: Converted): void {
 function makePortable({ jsonSchema }: Converted): void {
   // The command line's name for an option is no keyword.
   delete jsonSchema['flag'];
+  delete jsonSchema['section'];
   // Many languages' regular expressions lack Unicode classes, and code generated with one would not load.
   for (const part of [jsonSchema, ...(jsonSchema.allOf ?? [])]) {
     if (part.pattern?.includes('\\p{')) delete part.pattern;

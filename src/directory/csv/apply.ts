@@ -121,6 +121,9 @@ async function endAccessOf({ clock }: Directory, transaction: Transaction, chang
     ({ before, after }) => after.enabled !== before?.enabled || after.pin !== before.pin,
   );
   if (ending.length === 0) return;
+  // Also for those with nothing stored yet: a request under way may be about to store it.
+  for await (const slice of slicesOf(ending))
+    await transaction.users.beginEpoch(slice.map(({ after }) => after.id));
   const signedIn = await transaction.userBatches.idsSignedIn();
   const signingIn = await transaction.userBatches.numbersSigningIn();
   const users = ending

@@ -146,7 +146,8 @@ describeEachDatabase('importing users', (newDatabase) => {
         state.push(await showUser(directory, msisdn), await records(directory, { msisdn }));
       return JSON.stringify(
         state,
-        (key, value) => (['id', 'userId', 'reason'].includes(key) ? undefined : value),
+        (key, value) =>
+          ['id', 'userId', 'reason'].includes(key) ? undefined : key === 'accessEpoch' ? value > 0 : value,
         1,
       );
     };
