@@ -7,7 +7,7 @@ import { consoleRoutes } from '../admin/console/routes.ts';
 import { Driver } from '../login/driver.ts';
 import { Heartbeat } from '../login/heartbeat.ts';
 import type { FindBackchannelRequest, FindInteraction } from '../login/interactions.ts';
-import type { Login, LoginRules } from '../login/login.ts';
+import type { Login } from '../login/login.ts';
 import { Pages, type Site } from '../login/pages.ts';
 import { loginRoutes } from '../login/routes.ts';
 import { type Clock, systemClock } from '../mobileid/clock.ts';
@@ -18,23 +18,17 @@ import { LogoutCourier } from '../oidc/logout-courier.ts';
 import { rotatingProvider } from '../oidc/signing-keys.ts';
 import { openStore, type Store } from '../store/store.ts';
 import { createApp } from './app.ts';
+import { startBackground } from './background.ts';
 import { brandOf } from './branding.ts';
 import { certificatesInUse } from './certificates.ts';
 import { LiveCredentials } from './credentials/live-credentials.ts';
 import { basePathOf, edge } from './edge.ts';
 import { healthRoutes } from './health.ts';
 import { createLog } from './log.ts';
+import { loginRules } from './login-rules.ts';
 import { metricsRoutes } from './metrics.ts';
-import { repeat } from './repeat.ts';
 import { logAuditRecord } from './request-log.ts';
 import type { ServerSettings } from './server-settings.ts';
-import { sweep } from './sweep.ts';
-
-const SWEEP_PAUSE_MS = 60_000;
-const KEYS_PAUSE_MS = 1000;
-const CERTIFICATES_PAUSE_MS = 1000;
-const LOGOUTS_PAUSE_MS = 500;
-const MAX_DRIVER_PAUSE_MS = 500;
 
 export interface ServiceOptions {
   clock?: Clock;
@@ -113,48 +107,15 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
   ];
   const app = createApp({ issuer, pages, routers, provider: provider.handle, log });
 
-  const driverPause = Math.min(settings.MID_POLL_MS, MAX_DRIVER_PAUSE_MS);
-  const background = [
-    repeat('Advancing attempts', driverPause, log, () => driver.nudgeAllDue()),
-    repeat('Renewing signing keys', KEYS_PAUSE_MS, log, provider.renew),
-    repeat('Renewing certificates', CERTIFICATES_PAUSE_MS, log, () => credentials.renew()),
-    repeat('Delivering logouts', LOGOUTS_PAUSE_MS, log, () => courier.dispatch()),
-    repeat('Sweeping', SWEEP_PAUSE_MS, log, () => sweep(store, clock(), settings.AUDIT_RETENTION_DAYS)),
-    ...(settings.MID_HEARTBEAT
-      ? [repeat('The heartbeat', settings.MID_POLL_MS, log, () => heartbeat.tick())]
-      : []),
-  ];
+  const background = startBackground(settings, { login, driver, provider, credentials, courier, heartbeat });
   return {
     handle: edge(issuer, settings.TRUST_PROXY, app.callback()),
     store,
     log,
     async close() {
       stopping.abort();
-      await Promise.all(background.map((task) => task.stop()));
-      await Promise.all([driver.settled(), courier.settled()]);
+      await background.stop();
       await Promise.all([credentials.close(), store.close()]);
     },
-  };
-}
-
-function loginRules(settings: ServerSettings, credentials: LiveCredentials): LoginRules {
-  return {
-    enrollment: settings.ENROLLMENT,
-    prefix: settings.MID_PREFIX,
-    get trust() {
-      return credentials.settings.MID_TRUST;
-    },
-    allowSha1: settings.MID_ALLOW_SHA1,
-    pinning: settings.MID_PINNING,
-    mode: settings.MID_MODE,
-    method: settings.MID_METHOD,
-    locationService: settings.MID_LOCATION,
-    app2app: settings.MID_APP2APP,
-    termsUrl: settings.MID_AUTO_ACTIVATION ? settings.MID_TERMS_URL : undefined,
-    firstPollMs: settings.MID_FIRST_POLL_MS,
-    pollMs: settings.MID_POLL_MS,
-    limitPerNumber: settings.LIMIT_PER_NUMBER,
-    signaturesPerHour: settings.LIMIT_SIGNATURES_PER_HOUR,
-    limitPerAddress: settings.LIMIT_PER_ADDRESS,
   };
 }
