@@ -3,6 +3,7 @@ import type { Directory } from '../directory/directory.ts';
 import { mayEnter } from '../directory/groups.ts';
 import { type Reason, REFUSALS } from '../directory/refusals.ts';
 import { addUser, setUserEnabled } from '../directory/users.ts';
+import { DAY_MS } from '../mobileid/clock.ts';
 import { storedSerialNumber } from '../mobileid/serial-number.ts';
 import type { Simulator } from '../simulator/simulator.ts';
 import type { NewAuditRecord } from '../store/audit-log.ts';
@@ -12,7 +13,6 @@ import type { User } from '../store/users.ts';
 /** The sample application's page names it. */
 const ADMIN_NUMBER = '079 000 00 00';
 
-const DAY_MS = 86_400_000;
 const DAYS = 14;
 
 const PEOPLE = {

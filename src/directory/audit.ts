@@ -1,10 +1,9 @@
 import { z } from 'zod';
+import { DAY_MS } from '../mobileid/clock.ts';
 import type { AuditRecord } from '../store/audit-log.ts';
 import { type Directory, DirectoryError, parseInput } from './directory.ts';
 import { idField, lineField, momentField, msisdnField } from './fields.ts';
 import { type Page, pageOf, pageQuery, positionIn } from './paging.ts';
-
-const DAY_MS = 86_400_000;
 
 export const auditQuery = pageQuery.extend({
   event: lineField('The event', 100).optional().describe('Such as `login` or `user.disabled`'),

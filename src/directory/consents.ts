@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import { DAY_MS, later } from '../mobileid/clock.ts';
 import type { Directory } from './directory.ts';
 
-const REMEMBERED_MS = 365 * 86_400_000;
+const REMEMBERED_MS = 365 * DAY_MS;
 
 const consent = z.object({ clientId: z.string(), scopes: z.array(z.string()) });
 
@@ -43,7 +44,7 @@ export async function rememberConsent(
     clientId,
   };
   await place.store.transaction(async (transaction) => {
-    await transaction.oidcRecords.save({ ...record, expiresAt: new Date(at.getTime() + REMEMBERED_MS) });
+    await transaction.oidcRecords.save({ ...record, expiresAt: later(at, REMEMBERED_MS) });
     const detail = given.scopes.join(' ');
     await transaction.audit.append({
       at,

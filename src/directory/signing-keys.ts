@@ -1,6 +1,7 @@
 import { generateKeyPair, randomUUID } from 'node:crypto';
 import { promisify } from 'node:util';
 import { z } from 'zod';
+import { DAY_MS, later } from '../mobileid/clock.ts';
 import { type KeyDates, SIGNING_KEYS_LOCK, type SigningKey } from '../store/signing-keys.ts';
 import type { Transaction } from '../store/store.ts';
 import { SIGNING_ALGORITHMS } from './client-options.ts';
@@ -12,7 +13,6 @@ import { type Directory, DirectoryError, recordChange } from './directory.ts';
  * The state follows from the stored dates and the clock, so instances agree without telling each other.
  */
 
-const DAY_MS = 86_400_000;
 /** Time for every client to renew its copy of our keys. */
 const NOTICE_MS = DAY_MS;
 
@@ -123,7 +123,7 @@ async function publish(
   now: Date,
   noticeMs: number,
 ): Promise<void> {
-  const signsFrom = new Date(now.getTime() + noticeMs);
+  const signsFrom = later(now, noticeMs);
   for (const key of keys) await transaction.signingKeys.create({ ...key, createdAt: now, signsFrom });
 }
 

@@ -2,7 +2,7 @@ import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
 import { z } from 'zod';
 import { DirectoryError } from '../../directory/directory.ts';
-import { later } from '../../login/login.ts';
+import { later } from '../../mobileid/clock.ts';
 import type { Visit } from './visit.ts';
 
 const STATE_MODEL = 'ConsoleImport';

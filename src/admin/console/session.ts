@@ -1,7 +1,7 @@
 import { randomBytes, timingSafeEqual } from 'node:crypto';
 import type { Context } from 'koa';
 import { z } from 'zod';
-import { later } from '../../login/login.ts';
+import { later } from '../../mobileid/clock.ts';
 import type { User } from '../../store/users.ts';
 import { Cookies } from './cookies.ts';
 import type { ConsoleParts } from './parts.ts';

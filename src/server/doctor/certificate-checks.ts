@@ -1,12 +1,11 @@
 import { statSync } from 'node:fs';
 import type { Certificate } from '../../mobileid/pki/certificate.ts';
+import { expiresSoon } from '../../mobileid/pki/expiry.ts';
 import type { Trust } from '../../mobileid/trust.ts';
 import { CLIENT_AUTH, clientIdentity, type IdentitySettings } from '../credentials/client-identity.ts';
 import { sha256Of, SWISSCOM_ROOTS } from '../credentials/swisscom-roots.ts';
 import { failed, type Finding, ok, warning } from './finding.ts';
 
-/** Time enough for Swisscom to register a new certificate. */
-const NOTICE_MS = 60 * 86_400_000;
 const READABLE_BY_ALL = 0o004;
 
 const RENEW =
@@ -14,7 +13,6 @@ const RENEW =
 const NEW_ROOT = 'Get the current roots from Swisscom, and put them into MID_TRUST.';
 
 const day = (date: Date): string => date.toISOString().slice(0, 10);
-const endsSoon = (end: Date, now: Date): boolean => end.getTime() - now.getTime() < NOTICE_MS;
 
 export function checkClientCertificate(settings: IdentitySettings, now: Date): Finding[] {
   const { certificate } = clientIdentity(settings);
@@ -28,7 +26,7 @@ export function checkClientCertificate(settings: IdentitySettings, now: Date): F
     findings.push(failed(`It expired on ${day(end)}.`, RENEW));
   } else {
     findings.push(ok(`It matches its key, and is valid until ${day(end)}. SHA-256 ${sha256Of(certificate)}`));
-    if (endsSoon(end, now)) findings.push(warning(`It expires on ${day(end)}.`, RENEW));
+    if (expiresSoon(end, now)) findings.push(warning(`It expires on ${day(end)}.`, RENEW));
   }
   if (!usages?.includes(CLIENT_AUTH))
     findings.push(failed('It lacks the clientAuth usage, which the service demands.', RENEW));
@@ -61,7 +59,7 @@ function checkRoot(root: Certificate, now: Date): Finding {
   const { label, notBefore, notAfter, x509 } = root;
   if (!isValid(root, now))
     return warning(`${label} is valid only from ${day(notBefore)} to ${day(notAfter)}.`, NEW_ROOT);
-  if (endsSoon(notAfter, now)) return warning(`${label} expires on ${day(notAfter)}.`, NEW_ROOT);
+  if (expiresSoon(notAfter, now)) return warning(`${label} expires on ${day(notAfter)}.`, NEW_ROOT);
   if (!SWISSCOM_ROOTS.some(({ sha256 }) => sha256 === sha256Of(x509))) {
     return warning(
       `${label} is not one of Swisscom's known roots. SHA-256 ${sha256Of(x509)}`,

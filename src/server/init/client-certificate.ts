@@ -10,9 +10,9 @@ import {
   Time,
   TimeType,
 } from 'pkijs';
+import { DAY_MS } from '../../mobileid/clock.ts';
 import { CLIENT_AUTH, type ClientIdentity } from '../credentials/client-identity.ts';
 
-const DAY_MS = 86_400_000;
 const VALID_DAYS = 1825;
 const X509_V3 = 2;
 const COMMON_NAME = '2.5.4.3';

@@ -1,5 +1,6 @@
 import { constants, createHash, type KeyObject, randomBytes, sign, X509Certificate } from 'node:crypto';
 import * as asn1js from 'asn1js';
+import { DAY_MS } from '../../mobileid/clock.ts';
 import {
   type Asn1,
   encode,
@@ -38,7 +39,6 @@ export interface CertificateOrder {
   now: Date;
 }
 
-const DAY_MS = 86_400_000;
 const PSS_SALT_BYTES = 32;
 const FIRST_YEAR_BEYOND_UTC_TIME = 2050;
 
