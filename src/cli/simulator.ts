@@ -2,6 +2,7 @@ import { X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { type Command, InvalidArgumentError } from 'commander';
+import { envLine } from '../server/env-text.ts';
 import { listenOnLoopback, LOOPBACK } from '../simulator/listen.ts';
 import { DEFAULT_AP_ID, DEFAULT_PREFIX, type Simulator, startSimulator } from '../simulator/simulator.ts';
 import { type JsonOption, print } from './output.ts';
@@ -54,16 +55,9 @@ function announce(options: JsonOption, { url, settings }: Simulator, phoneUrl: s
     '# The Mobile ID simulator is running. Stop it with Ctrl+C.',
     `# Virtual phone: ${phoneUrl}`,
     '# Settings for .env:',
-    ...Object.entries<string>({ ...settings }).map(([name, value]) => `${name}=${envValue(value)}`),
+    ...Object.entries<string>({ ...settings }).map(([name, value]) => envLine(name, value)),
   ];
   print(options, { url, phoneUrl, settings }, lines.join('\n'));
-}
-
-/** `.env` has no escapes, so a value is put in a kind of quote that it does not hold. */
-function envValue(value: string): string {
-  if (/^[\w./:@+-]+$/.test(value)) return value;
-  const quote = ["'", '"'].find((candidate) => !value.includes(candidate)) ?? '`';
-  return `${quote}${value}${quote}`;
 }
 
 function addCertificate(path: string, earlier: X509Certificate[] = []): X509Certificate[] {

@@ -1,7 +1,7 @@
 import { extname } from 'node:path';
 import { z } from 'zod';
 import type { Brand } from '../login/brand.ts';
-import { checked, readSettingFile } from './environment.ts';
+import { checked, readSettingFile } from './setting-fields.ts';
 
 const MAX_LOGO_BYTES = 512 * 1024;
 

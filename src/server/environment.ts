@@ -1,8 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { parse } from 'dotenv';
-import { z } from 'zod';
+import type { z } from 'zod';
 import { decodeText } from '../mobileid/decode-text.ts';
-import { errorCodeOf, messageOf } from '../mobileid/system-error.ts';
+import { messageOf } from '../mobileid/system-error.ts';
+import { parseEnvText } from './env-text.ts';
+import { readSettingFile, whyUnreadable } from './setting-fields.ts';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -51,12 +52,6 @@ export function readEnvFile(path: string): Environment {
     ]);
   }
   return parseEnvText(text);
-}
-
-/** Backslashes are hidden from dotenv, which would read the `\n` of "C:\new" as a line break. */
-export function parseEnvText(text: string): Environment {
-  const entries = Object.entries(parse(text.replaceAll('\\', '\0')));
-  return Object.fromEntries(entries.map(([name, value]) => [name, value.replaceAll('\0', '\\')]));
 }
 
 /** Reads the settings that `schema` names, and throws one error that lists everything wrong with them. */
@@ -127,65 +122,4 @@ function variable(name: string, environment: Environment): string | undefined {
 /** Every variable that `schema` reads. */
 export function variableNames(schema: z.ZodObject): string[] {
   return Object.keys(schema.shape).flatMap((name) => (SECRETS.has(name) ? [name, `${name}_FILE`] : [name]));
-}
-
-export function readSettingFile(path: string): Buffer {
-  try {
-    return readFileSync(path);
-  } catch (cause) {
-    throw new Error(`names ${path}, which ${whyUnreadable(cause)}`, { cause });
-  }
-}
-
-function whyUnreadable(error: unknown): string {
-  const code = errorCodeOf(error) ?? 'unknown cause';
-  const reason = { ENOENT: 'does not exist', EISDIR: 'is a folder', EACCES: 'may not be read' }[code];
-  return reason ?? `cannot be read (${code})`;
-}
-
-/** A setting that must be there; `purpose` tells the operator what to put. */
-export function required(purpose: string): z.ZodString {
-  return z.string({ error: `is missing: ${purpose}` });
-}
-
-/** Turns a function that throws on a bad value into a step of a schema. */
-export function checked<Value>(
-  read: (text: string) => Value,
-): (text: string, context: z.RefinementCtx) => Value {
-  return (text, context) => {
-    try {
-      return read(text);
-    } catch (error) {
-      context.addIssue(messageOf(error));
-      return z.NEVER;
-    }
-  };
-}
-
-export function wholeNumber(
-  min: number,
-  max: number,
-  fallback: number,
-): z.ZodType<number, string | undefined> {
-  const error = `must be a whole number from ${min} to ${max}`;
-  return z
-    .string()
-    .refine((text) => /^\d+$/.test(text) && Number(text) >= min && Number(text) <= max, error)
-    .transform(Number)
-    .default(fallback);
-}
-
-export function oneOf<const Choice extends string>(
-  choices: readonly Choice[],
-  fallback: NoInfer<Choice>,
-): z.ZodType<Choice, string | undefined> {
-  return z
-    .string()
-    .toLowerCase()
-    .default(fallback)
-    .pipe(z.enum(choices, { error: `must be one of ${choices.join(', ')}` }));
-}
-
-export function onOrOff(fallback: boolean): z.ZodType<boolean, string | undefined> {
-  return z.stringbool({ error: 'must be true or false' }).default(fallback);
 }

@@ -8,7 +8,7 @@ import { loginText } from '../mobileid/text.ts';
 import { loadTrust } from '../mobileid/trust.ts';
 import { clientIdentity, withoutIssuerOf } from './credentials/client-identity.ts';
 import { credentialSettings } from './credentials/credential-settings.ts';
-import { checked, oneOf, required } from './environment.ts';
+import { checked, oneOf, required } from './setting-fields.ts';
 import { verifierSettings } from './settings.ts';
 
 const proxyUrl = z

@@ -2,9 +2,9 @@ import { z } from 'zod';
 import { isSafeWebUrl } from '../directory/urls.ts';
 import { ENROLLMENT_MODES } from '../login/login.ts';
 import { brandSettings } from './branding.ts';
-import { checked, oneOf, onOrOff, required, wholeNumber } from './environment.ts';
 import { mobileIdSettings, trustSettings } from './mobileid-settings.ts';
 import { parseTrustedProxies } from './proxies.ts';
+import { checked, oneOf, onOrOff, required, wholeNumber } from './setting-fields.ts';
 import { storeSettings } from './settings.ts';
 
 export const serverSettings = mobileIdSettings

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { type Environment, loadEnvironment, onOrOff, parseEnvironment, required } from './environment.ts';
+import { type Environment, loadEnvironment, parseEnvironment } from './environment.ts';
+import { onOrOff, required } from './setting-fields.ts';
 
 /** Each command asks only for the settings it uses. */
 export function readSettings<Schema extends z.ZodObject>(

@@ -9,7 +9,7 @@ import {
   SEQUENCE,
 } from '../../mobileid/pki/ber.ts';
 import { pemBlocks } from '../../mobileid/pki/pem.ts';
-import { readSettingFile } from '../environment.ts';
+import { readSettingFile } from '../setting-fields.ts';
 import { PasswordError } from './password-error.ts';
 import { pkcs12Certificate, pkcs12Keys } from './pkcs12.ts';
 

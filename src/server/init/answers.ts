@@ -1,4 +1,4 @@
-import { parseEnvText } from '../environment.ts';
+import { envLine, parseEnvText, QUOTES } from '../env-text.ts';
 import { checkPrefix } from '../mobileid-settings.ts';
 import { parseIssuer } from '../server-settings.ts';
 
@@ -42,20 +42,11 @@ export const QUESTIONS: readonly Question[] = [
   },
 ];
 
-/** `.env` has no escapes, so this finds a way of quoting that reads back as the same value. */
-export function envLine(name: string, value: string): string {
-  const quotes = /^[\w./:@+-]*$/.test(value) ? [''] : ["'", '"', '`'].filter((mark) => !value.includes(mark));
-  const line = quotes
-    .map((quote) => `${name}=${quote}${value}${quote}`)
-    .find((candidate) => parseEnvText(candidate)[name] === value);
-  if (line === undefined) throw new Error('holds all three kinds of quote, which .env cannot express');
-  return line;
-}
-
 function storable(typed: string): string {
   const value = typed.trim();
   if (/[\p{C}\p{Zl}\p{Zp}\ufffd]/u.test(value))
     throw new Error('holds an invisible character, or one that is not UTF-8');
-  envLine('NAME', value);
+  if (QUOTES.every((mark) => value.includes(mark)) || parseEnvText(envLine('NAME', value))['NAME'] !== value)
+    throw new Error('holds all three kinds of quote, which .env cannot express');
   return value;
 }

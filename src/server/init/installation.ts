@@ -3,8 +3,9 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { credentialSettings } from '../credentials/credential-settings.ts';
 import { type ClientIdentity, clientIdentity } from '../credentials/client-identity.ts';
+import { envLine } from '../env-text.ts';
 import { parseEnvironment, SettingsError } from '../environment.ts';
-import { type Answers, envLine } from './answers.ts';
+import type { Answers } from './answers.ts';
 import { createClientIdentity } from './client-certificate.ts';
 import { createFiles, type NewFile } from './new-files.ts';
 
