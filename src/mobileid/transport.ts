@@ -3,6 +3,8 @@ import { createSecureContext } from 'node:tls';
 import { EnvHttpProxyAgent, Pool, type Dispatcher } from 'undici';
 import { describeNetworkError } from './network-error.ts';
 import { unavailable, type Unavailable } from './outcome.ts';
+import { type Proxy, proxyOptions } from './proxy.ts';
+import { readUpTo } from './read-up-to.ts';
 import { SOCKET_TIMEOUT_MS } from './timeouts.ts';
 
 /** A real answer with a signature has about 10 kB. */
@@ -19,8 +21,7 @@ export interface TransportOptions {
   tlsCa?: string | Buffer | (string | Buffer)[];
   /** The name expected in the server's certificate, for when `url` holds an IP address. */
   serverName?: string;
-  /** The values of `HTTPS_PROXY` and `NO_PROXY`. */
-  proxy?: { url: string; noProxy?: string };
+  proxy?: Proxy;
 }
 
 export interface HttpRequest {
@@ -99,19 +100,13 @@ export class Transport {
       path: this.#base.pathname.replace(/\/+$/, '') + request.path,
       signal,
     });
-    const stream: AsyncIterable<Buffer> = body;
-    const chunks: Buffer[] = [];
-    let size = 0;
-    for await (const chunk of stream) {
-      size += chunk.length;
-      if (size > MAX_ANSWER_BYTES) return unavailable('too_large', `More than ${MAX_ANSWER_BYTES} bytes`);
-      chunks.push(chunk);
-    }
+    const bytes = await readUpTo(body, MAX_ANSWER_BYTES);
+    if (!bytes) return unavailable('too_large', `More than ${MAX_ANSWER_BYTES} bytes`);
     const date = new Date(String(headers.date));
     return {
       kind: 'http',
       status: statusCode,
-      body: new TextDecoder().decode(Buffer.concat(chunks)),
+      body: new TextDecoder().decode(bytes),
       date: Number.isNaN(date.getTime()) ? undefined : date,
     };
   }
@@ -128,22 +123,11 @@ function createDispatcher(options: TransportOptions): Dispatcher {
   const verified = { rejectUnauthorized: true, timeout: SOCKET_TIMEOUT_MS };
   const tls = { ...verified, secureContext, servername: options.serverName };
   return new EnvHttpProxyAgent({
-    // Empty rather than absent, or undici would read the environment.
-    httpProxy: '',
-    httpsProxy: options.proxy ? proxyUrl(options.proxy.url) : '',
-    noProxy: options.proxy?.noProxy ?? '',
+    ...proxyOptions(options.proxy),
     connect: tls,
     requestTls: tls,
     proxyTls: verified,
     // A proxy that never answers CONNECT would otherwise hold each socket for five minutes.
     clientFactory: (origin, pool) => new Pool(origin, { ...pool, headersTimeout: SOCKET_TIMEOUT_MS }),
   });
-}
-
-/** `HTTPS_PROXY` is often a bare `host:port`. It may hold a password, so the error does not repeat it. */
-function proxyUrl(setting: string): string {
-  const url = setting.includes('://') ? setting : `http://${setting}`;
-  if (!/^https?:/i.test(url) || !URL.canParse(url))
-    throw new Error('The proxy must be an http or https URL.');
-  return url;
 }

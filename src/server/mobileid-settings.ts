@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { newReference } from '../login/reference.ts';
-import { MobileIdClient, type MobileIdClientOptions } from '../mobileid/client.ts';
+import { MobileIdClient } from '../mobileid/client.ts';
 import { type Clock, systemClock } from '../mobileid/clock.ts';
 import { LANGUAGES } from '../mobileid/language.ts';
+import { parseProxyUrl, type Proxy } from '../mobileid/proxy.ts';
 import { messageOf } from '../mobileid/system-error.ts';
 import { loginText } from '../mobileid/text.ts';
 import { loadTrust } from '../mobileid/trust.ts';
@@ -11,13 +12,11 @@ import { credentialSettings } from './credentials/credential-settings.ts';
 import { checked, oneOf, required } from './setting-fields.ts';
 import { verifierSettings } from './settings.ts';
 
+const PROXY_ADVICE = 'must be a URL like http://proxy.example.com:3128';
 const proxyUrl = z
   .string()
-  .transform((text) => (text.includes('://') ? text : `http://${text}`))
-  .refine(
-    (text) => /^https?:/.test(text) && URL.canParse(text),
-    'must be a URL like http://proxy.example.com:3128',
-  )
+  .transform(parseProxyUrl)
+  .pipe(z.string(PROXY_ADVICE).startsWith('http', PROXY_ADVICE))
   .optional();
 
 export const proxySettings = z.object({
@@ -55,7 +54,6 @@ export const trustSettings = z.object({
 });
 
 export type MobileIdSettings = z.output<typeof mobileIdSettings>;
-export type Proxy = NonNullable<MobileIdClientOptions['proxy']>;
 
 export function connectMobileId(
   settings: MobileIdSettings,

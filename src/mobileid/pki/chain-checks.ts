@@ -2,7 +2,8 @@ import { SignatureError } from '../signature-error.ts';
 import { isStrongKey, readSignatureAlgorithm } from './algorithms.ts';
 import type { Chain } from './chain.ts';
 
-const CLIENT_AUTH = '1.3.6.1.5.5.7.3.2';
+/** The extended key usage of a person's certificate, and of the one that we present to the service. */
+export const CLIENT_AUTH = '1.3.6.1.5.5.7.3.2';
 const ANY_EXTENDED_KEY_USAGE = '2.5.29.37.0';
 
 export function issuersAreCas(chain: Chain): void {

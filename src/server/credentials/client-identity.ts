@@ -4,9 +4,6 @@ import { messageOf } from '../../mobileid/system-error.ts';
 import { certificatesIn, type CredentialFile, keysIn } from './credential-file.ts';
 import { PasswordError } from './password-error.ts';
 
-/** The extended key usage without which the service refuses a certificate. */
-export const CLIENT_AUTH = '1.3.6.1.5.5.7.3.2';
-
 export interface IdentitySettings {
   MID_CLIENT_CERT: CredentialFile;
   MID_CLIENT_KEY?: CredentialFile;

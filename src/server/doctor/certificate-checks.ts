@@ -1,8 +1,9 @@
 import { statSync } from 'node:fs';
 import type { Certificate } from '../../mobileid/pki/certificate.ts';
+import { CLIENT_AUTH } from '../../mobileid/pki/chain-checks.ts';
 import { expiresSoon } from '../../mobileid/pki/expiry.ts';
 import type { Trust } from '../../mobileid/trust.ts';
-import { CLIENT_AUTH, clientIdentity, type IdentitySettings } from '../credentials/client-identity.ts';
+import { clientIdentity, type IdentitySettings } from '../credentials/client-identity.ts';
 import { sha256Of, SWISSCOM_ROOTS } from '../credentials/swisscom-roots.ts';
 import { failed, type Finding, ok, warning } from './finding.ts';
 

@@ -11,7 +11,8 @@ import {
   TimeType,
 } from 'pkijs';
 import { DAY_MS } from '../../mobileid/clock.ts';
-import { CLIENT_AUTH, type ClientIdentity } from '../credentials/client-identity.ts';
+import { CLIENT_AUTH } from '../../mobileid/pki/chain-checks.ts';
+import type { ClientIdentity } from '../credentials/client-identity.ts';
 
 const VALID_DAYS = 1825;
 const X509_V3 = 2;

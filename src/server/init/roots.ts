@@ -3,11 +3,12 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { EnvHttpProxyAgent, fetch } from 'undici';
 import { printable } from '../../mobileid/printable.ts';
+import { type Proxy, proxyOptions } from '../../mobileid/proxy.ts';
+import { readUpTo } from '../../mobileid/read-up-to.ts';
 import { messageOf } from '../../mobileid/system-error.ts';
 import { loadTrust } from '../../mobileid/trust.ts';
 import { certificatesIn, recognise } from '../credentials/credential-file.ts';
 import { type PublishedRoot, sha256Of } from '../credentials/swisscom-roots.ts';
-import type { Proxy } from '../mobileid-settings.ts';
 import { createFiles } from './new-files.ts';
 
 /** A root has about 2 kB. */
@@ -71,24 +72,13 @@ async function downloadRoot(root: PublishedRoot, source: RootSource): Promise<X5
 }
 
 async function download(url: string, { proxy, timeoutMs = TIMEOUT_MS }: RootSource): Promise<Buffer> {
-  // Empty rather than absent, or undici would read the environment.
-  const dispatcher = new EnvHttpProxyAgent({
-    httpProxy: '',
-    httpsProxy: proxy?.url ?? '',
-    noProxy: proxy?.noProxy ?? '',
-  });
+  const dispatcher = new EnvHttpProxyAgent(proxyOptions(proxy));
   try {
     const response = await fetch(url, { dispatcher, signal: AbortSignal.timeout(timeoutMs) });
     if (!response.ok || !response.body) throw new Error(`HTTP status ${response.status}`);
-    const stream: AsyncIterable<Uint8Array> = response.body;
-    const chunks: Uint8Array[] = [];
-    let size = 0;
-    for await (const chunk of stream) {
-      size += chunk.length;
-      if (size > MAX_BYTES) throw new Error(`more than ${MAX_BYTES} bytes`);
-      chunks.push(chunk);
-    }
-    return Buffer.concat(chunks);
+    const bytes = await readUpTo(response.body, MAX_BYTES);
+    if (!bytes) throw new Error(`more than ${MAX_BYTES} bytes`);
+    return bytes;
   } finally {
     await dispatcher.destroy();
   }
