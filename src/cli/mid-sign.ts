@@ -1,15 +1,14 @@
-import { setTimeout as pause } from 'node:timers/promises';
 import type { z } from 'zod';
 import { newReference } from '../login/reference.ts';
 import type { MobileIdClient, SignatureRequest, Transaction } from '../mobileid/client.ts';
+import { systemClock } from '../mobileid/clock.ts';
 import type { Language } from '../mobileid/language.ts';
 import type { Msisdn } from '../mobileid/msisdn.ts';
+import { obtainSignature } from '../mobileid/obtain-signature.ts';
 import { unavailable, type Outcome, type Pending } from '../mobileid/outcome.ts';
 import type { ProfileName } from '../mobileid/profiles.ts';
 import { loginText } from '../mobileid/text.ts';
-import { SOCKET_TIMEOUT_MS, transactionTimeoutMs } from '../mobileid/timeouts.ts';
-import { mobileIdSettings, trustSettings } from '../server/mobileid-settings.ts';
-import { serverSettings } from '../server/server-settings.ts';
+import { mobileIdSettings, signatureSettings } from '../server/mobileid-settings.ts';
 import { readSettings } from '../server/settings.ts';
 import { UsageError } from './exit.ts';
 import { withClient } from './mid-client.ts';
@@ -26,9 +25,7 @@ export interface SignOptions extends StatusOptions {
   wait: boolean;
 }
 
-const { MID_FIRST_POLL_MS, MID_POLL_MS } = serverSettings.shape;
-const signSettings = mobileIdSettings.safeExtend({ ...trustSettings.shape, MID_FIRST_POLL_MS, MID_POLL_MS });
-type SignSettings = z.output<typeof signSettings>;
+const signSettings = mobileIdSettings.safeExtend(signatureSettings.shape);
 
 export async function sign(msisdn: Msisdn, options: SignOptions): Promise<void> {
   if (!options.wait) {
@@ -40,14 +37,23 @@ export async function sign(msisdn: Msisdn, options: SignOptions): Promise<void> 
   const settings = readSettings(signSettings);
   const request = signatureRequest(msisdn, options, settings);
   checkSavable(options);
-  const outcome = await withClient(settings, async (client) => {
-    const first = await client.requestSignature(request);
-    if (first.kind !== 'pending') return first;
-    const how = first.appUrl ? `Open ${first.appUrl} on` : 'Waiting for';
-    process.stderr.write(`${how} the phone. Transaction: ${first.transactionId}\n`);
-    return awaitAnswer(client, request, first, settings);
-  });
-  printVerified(options, outcome, request.text, settings);
+  const outcome = await withClient(settings, (client) =>
+    obtainSignature(client, request, {
+      clock: systemClock,
+      firstPollMs: settings.MID_FIRST_POLL_MS,
+      pollMs: settings.MID_POLL_MS,
+      // The person may be signing meanwhile.
+      repeatsFailedQuery: true,
+      onPending: announce,
+    }),
+  );
+  const ended = outcome.kind === 'pending' ? unavailable('timeout', 'The request never ended') : outcome;
+  printVerified(options, ended, request.text, settings);
+}
+
+function announce({ appUrl, transactionId }: Pending): void {
+  const how = appUrl ? `Open ${appUrl} on` : 'Waiting for';
+  process.stderr.write(`${how} the phone. Transaction: ${transactionId}\n`);
 }
 
 export async function status(transaction: Transaction, options: StatusOptions): Promise<void> {
@@ -85,24 +91,4 @@ function signatureRequest(
     location: options.location ? settings.MID_LOCATION : undefined,
     app2app: app2app ? { redirectUri: app2app } : undefined,
   };
-}
-
-/** A status query that gets no answer is repeated, since the person may be signing meanwhile. */
-async function awaitAnswer(
-  client: MobileIdClient,
-  { msisdn, profile }: { msisdn: Msisdn; profile: ProfileName },
-  { transactionId, method }: Pending,
-  settings: SignSettings,
-): Promise<Outcome> {
-  const deadline = Date.now() + transactionTimeoutMs(profile) + SOCKET_TIMEOUT_MS;
-  await pause(method === 'app' ? settings.MID_POLL_MS : settings.MID_FIRST_POLL_MS);
-  for (;;) {
-    const outcome = await client.queryStatus({ transactionId, msisdn });
-    if (outcome.kind === 'signed') return { ...outcome, method };
-    if (outcome.kind === 'fault' || outcome.kind === 'mismatch') return outcome;
-    if (Date.now() >= deadline) {
-      return outcome.kind === 'pending' ? unavailable('timeout', 'The request never ended') : outcome;
-    }
-    await pause(settings.MID_POLL_MS);
-  }
 }

@@ -9,7 +9,7 @@ import { loginText } from '../mobileid/text.ts';
 import { loadTrust } from '../mobileid/trust.ts';
 import { clientIdentity, withoutIssuerOf } from './credentials/client-identity.ts';
 import { credentialSettings } from './credentials/credential-settings.ts';
-import { checked, oneOf, required } from './setting-fields.ts';
+import { checked, oneOf, required, wholeNumber } from './setting-fields.ts';
 import { verifierSettings } from './settings.ts';
 
 const PROXY_ADVICE = 'must be a URL like http://proxy.example.com:3128';
@@ -51,6 +51,12 @@ export const trustSettings = z.object({
     checked(readTrust),
   ),
   MID_ALLOW_SHA1: verifierSettings.shape.MID_ALLOW_SHA1,
+});
+
+/** What it takes to wait for a signature, and to check it. */
+export const signatureSettings = trustSettings.extend({
+  MID_FIRST_POLL_MS: wholeNumber(0, 60_000, 10_000),
+  MID_POLL_MS: wholeNumber(1, 10_000, 2000),
 });
 
 export type MobileIdSettings = z.output<typeof mobileIdSettings>;

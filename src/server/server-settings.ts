@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { isSafeWebUrl } from '../directory/urls.ts';
 import { ENROLLMENT_MODES } from '../login/login.ts';
 import { brandSettings } from './branding.ts';
-import { mobileIdSettings, trustSettings } from './mobileid-settings.ts';
+import { mobileIdSettings, signatureSettings } from './mobileid-settings.ts';
 import { parseTrustedProxies } from './proxies.ts';
 import { checked, oneOf, onOrOff, required, wholeNumber } from './setting-fields.ts';
 import { storeSettings } from './settings.ts';
@@ -29,9 +29,7 @@ export const serverSettings = mobileIdSettings
     LIMIT_PER_NUMBER: wholeNumber(1, 1_000_000_000, 5),
     LIMIT_PER_ADDRESS: wholeNumber(1, 1_000_000_000, 100),
 
-    ...trustSettings.shape,
-    MID_FIRST_POLL_MS: wholeNumber(0, 60_000, 10_000),
-    MID_POLL_MS: wholeNumber(1, 10_000, 2000),
+    ...signatureSettings.shape,
     MID_PINNING: oneOf(['serial', 'certificate'], 'serial'),
     MID_APP2APP: onOrOff(true),
     MID_HEARTBEAT: onOrOff(true),

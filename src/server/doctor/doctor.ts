@@ -3,14 +3,14 @@ import { type Clock, systemClock } from '../../mobileid/clock.ts';
 import type { Msisdn } from '../../mobileid/msisdn.ts';
 import { credentialSettings } from '../credentials/credential-settings.ts';
 import { type Environment, parseEnvironment, SettingsError } from '../environment.ts';
-import { connectMobileId, mobileIdSettings, trustSettings } from '../mobileid-settings.ts';
+import { connectMobileId, mobileIdSettings, signatureSettings, trustSettings } from '../mobileid-settings.ts';
 import { storeSettings } from '../settings.ts';
 import { checkClientCertificate, checkRoots } from './certificate-checks.ts';
 import { checkDatabase } from './database-check.ts';
 import { type Finding, skipped } from './finding.ts';
 import { checkClock, checkConnection, checkHeartbeat } from './service-checks.ts';
 import { checkSettings } from './settings-check.ts';
-import { checkSignature, signatureSettings, type SignatureTest } from './signature-check.ts';
+import { checkSignature, type SignatureTest } from './signature-check.ts';
 
 type Check =
   'settings' | 'database' | 'certificate' | 'roots' | 'connection' | 'heartbeat' | 'clock' | 'signature';

@@ -1,19 +1,14 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { newReference } from '../../login/reference.ts';
 import type { MobileIdClient } from '../../mobileid/client.ts';
 import type { Clock } from '../../mobileid/clock.ts';
 import { formatMsisdn, type Msisdn } from '../../mobileid/msisdn.ts';
-import { type Failure, type Outcome, type Signed, unavailable } from '../../mobileid/outcome.ts';
-import { SOCKET_TIMEOUT_MS, transactionTimeoutMs } from '../../mobileid/timeouts.ts';
+import { obtainSignature } from '../../mobileid/obtain-signature.ts';
+import { type Failure, type Signed, unavailable } from '../../mobileid/outcome.ts';
 import { SignatureError, type SignatureErrorCode, verifySignature } from '../../mobileid/verify.ts';
-import { type MobileIdSettings, trustSettings } from '../mobileid-settings.ts';
-import { serverSettings } from '../server-settings.ts';
+import type { MobileIdSettings, signatureSettings } from '../mobileid-settings.ts';
 import { diagnose } from './diagnosis.ts';
 import { failed, type Finding, ok } from './finding.ts';
-
-const { MID_FIRST_POLL_MS, MID_POLL_MS } = serverSettings.shape;
-export const signatureSettings = z.object({ ...trustSettings.shape, MID_FIRST_POLL_MS, MID_POLL_MS });
 
 type Settings = MobileIdSettings & z.output<typeof signatureSettings>;
 
@@ -40,7 +35,7 @@ export async function checkSignature(settings: Settings, test: SignatureTest): P
   // Shorter than any login's text, which the prefix is known to leave room for.
   const text = `${settings.MID_PREFIX} This is only a test. Reference: ${newReference()}`;
   test.onRinging?.(text);
-  const outcome = await obtainSignature(settings, test, text);
+  const outcome = await ring(settings, test, text);
   if (outcome.kind !== 'signed') return diagnose(outcome, settings);
   try {
     const expected = {
@@ -61,21 +56,22 @@ export async function checkSignature(settings: Settings, test: SignatureTest): P
   }
 }
 
-async function obtainSignature(
+async function ring(
   settings: Settings,
   { client, msisdn, clock }: SignatureTest,
   text: string,
 ): Promise<Signed | Failure> {
   const { MID_METHOD: profile, MID_MODE: mode } = settings;
-  const deadline = clock().getTime() + transactionTimeoutMs(profile) + SOCKET_TIMEOUT_MS;
-  let outcome: Outcome = await client.requestSignature({ msisdn, text, language: 'en', profile, mode });
-  let pause = settings.MID_FIRST_POLL_MS;
-  // Unlike a login, this does not repeat a query that failed: the operator wants to hear of it.
-  while (outcome.kind === 'pending') {
-    if (clock().getTime() > deadline) return unavailable('unreadable', 'The request never ended');
-    await sleep(outcome.method === 'app' ? settings.MID_POLL_MS : pause);
-    pause = settings.MID_POLL_MS;
-    outcome = await client.queryStatus({ transactionId: outcome.transactionId, msisdn });
-  }
-  return outcome;
+  const outcome = await obtainSignature(
+    client,
+    { msisdn, text, language: 'en', profile, mode },
+    {
+      clock,
+      firstPollMs: settings.MID_FIRST_POLL_MS,
+      pollMs: settings.MID_POLL_MS,
+      // The operator wants to hear of it.
+      repeatsFailedQuery: false,
+    },
+  );
+  return outcome.kind === 'pending' ? unavailable('unreadable', 'The request never ended') : outcome;
 }
