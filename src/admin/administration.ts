@@ -6,6 +6,9 @@ import type { MobileIdClient } from '../mobileid/client.ts';
 import type { Clock } from '../mobileid/clock.ts';
 import type { Store } from '../store/store.ts';
 
+/** The HTTP status for each code of a `DirectoryError`. */
+export const REFUSAL_STATUS = { invalid: 400, not_found: 404, conflict: 409 } as const;
+
 export interface CertificateInUse {
   purpose: 'client' | 'signature root' | 'TLS root';
   subject: string;

@@ -3,9 +3,8 @@ import type { ClientRow } from '../store/clients.ts';
 import type { Store, Tables, Transaction } from '../store/store.ts';
 import { type ClientOptions, clientOptions, NO_SECRET, usesSecret } from './client-options.ts';
 import { hashSecret, secretOrNew } from './client-secrets.ts';
-import { change, type Directory, DirectoryError, parseInput, recordChange } from './directory.ts';
+import { change, type Directory, DirectoryError, edit, parseInput, recordChange } from './directory.ts';
 import { quoted } from './fields.ts';
-import { edit } from './users.ts';
 
 /** No admin can choose an id with a colon. */
 export const CONSOLE_CLIENT_ID = 'mobileid-oidc:console';

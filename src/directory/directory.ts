@@ -59,3 +59,8 @@ export function recordChange(
   const who = { actor: actor.name, address: actor.address ?? null };
   return transaction.audit.append({ ...record, ...who, at: clock(), outcome: 'success' });
 }
+
+/** One line of an audit record's detail. */
+export function edit(field: string, before: unknown, after: unknown): string {
+  return `${field}: ${JSON.stringify(before ?? null)} → ${JSON.stringify(after ?? null)}`;
+}

@@ -1,7 +1,7 @@
 import type { Group } from '../store/groups.ts';
 import { toClient } from './clients.ts';
 import { change, type Directory, DirectoryError, parseInput, recordChange } from './directory.ts';
-import { groupField } from './fields.ts';
+import { groupField, quoted } from './fields.ts';
 import type { UserDetails } from './user-lookup.ts';
 import { applyChanges, changeUser } from './users.ts';
 
@@ -23,6 +23,13 @@ export async function listGroups({ store }: Directory): Promise<ListedGroup[]> {
   }));
 }
 
+/** Takes the name exactly as it is stored. */
+export async function showGroup(directory: Directory, name: string): Promise<ListedGroup> {
+  const group = (await listGroups(directory)).find((listed) => listed.name === name);
+  if (!group) throw new DirectoryError('not_found', `There is no group ${quoted(name)}.`);
+  return group;
+}
+
 /** Naming a new group on a user or a client makes it too. */
 export async function addGroup(directory: Directory, text: string): Promise<ListedGroup> {
   const name = parseInput(groupField, text);
@@ -38,9 +45,11 @@ export async function removeGroup(directory: Directory, text: string): Promise<v
   const name = parseInput(groupField, text);
   return change(directory, async (transaction) => {
     // Taking a client's last group away would open it to everyone.
-    const user = (await transaction.clients.list()).map(toClient).find(({ groups }) => groups.includes(name));
-    if (user)
-      throw new DirectoryError('conflict', `The client ${user.id} admits this group. Change that first.`);
+    const client = (await transaction.clients.list())
+      .map(toClient)
+      .find(({ groups }) => groups.includes(name));
+    if (client)
+      throw new DirectoryError('conflict', `The client ${client.id} admits this group. Change that first.`);
     if (!(await transaction.groups.delete(name)))
       throw new DirectoryError('not_found', `There is no group ${name}.`);
     await recordChange(directory, transaction, { event: 'group.removed', detail: name });

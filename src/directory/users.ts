@@ -4,7 +4,7 @@ import type { Msisdn } from '../mobileid/msisdn.ts';
 import type { Transaction } from '../store/store.ts';
 import type { User } from '../store/users.ts';
 import { endAccess, lockUser } from './access.ts';
-import { change, type Directory, DirectoryError, parseInput, recordChange } from './directory.ts';
+import { change, type Directory, DirectoryError, edit, parseInput, recordChange } from './directory.ts';
 import { emailField, groupField, lineField, msisdnField, serialField, usernameField } from './fields.ts';
 import { detailsOf, findUser, type UserDetails } from './user-lookup.ts';
 
@@ -130,11 +130,15 @@ export async function withUser<Result>(
   // Read again under the lock: a first login may just have set the pin.
   const user = (found.msisdn && (await lockUser(transaction, found.msisdn))) ?? found;
   const result = await work(user);
-  const wasAdmin = user.admin && user.enabled && user.msisdn !== null;
-  if (wasAdmin && directory.keepsLastAdmin && (await transaction.users.countAdmins()) === 0) {
+  if (isActiveAdmin(user) && directory.keepsLastAdmin && (await transaction.users.countAdmins()) === 0) {
     throw new DirectoryError('conflict', 'This is the last admin. Make someone else an admin first.');
   }
   return result;
+}
+
+/** Whether they could open the console. */
+export function isActiveAdmin(user: User | undefined): boolean {
+  return user !== undefined && user.admin && user.enabled && user.msisdn !== null;
 }
 
 export function about(user: User): { userId: string; msisdn: Msisdn | null } {
@@ -160,9 +164,4 @@ async function checkUnique(transaction: Transaction, { id, msisdn, username }: U
   if (namesake && namesake.id !== id) {
     throw new DirectoryError('conflict', `There already is a user with the username ${username}.`);
   }
-}
-
-/** One line of an audit record's detail. */
-export function edit(field: string, before: unknown, after: unknown): string {
-  return `${field}: ${JSON.stringify(before ?? null)} → ${JSON.stringify(after ?? null)}`;
 }

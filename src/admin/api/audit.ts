@@ -2,7 +2,7 @@ import { auditQuery, listAudit, showEvidence } from '../../directory/audit.ts';
 import { publishAuditRecord } from '../../directory/published.ts';
 import { auditRecord, evidence } from './answers.ts';
 import { NO_INPUT, operation } from './operation.ts';
-import { pageSchema, publishPage } from './pages.ts';
+import { pageSchema, publishPage } from './paging.ts';
 import { idPath } from './serials.ts';
 
 export const auditOperations = [

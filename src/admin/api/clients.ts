@@ -15,7 +15,7 @@ import { publishClient } from '../../directory/published.ts';
 import { addSecret, retireOldSecret } from '../../directory/secret-change.ts';
 import { client, named } from './answers.ts';
 import { NO_INPUT, operation } from './operation.ts';
-import { pageFrom, pageSchema, publishPage } from './pages.ts';
+import { pageFrom, pageSchema, publishPage } from './paging.ts';
 
 const clientPath = z.object({ client: z.string().describe("The client's id") });
 const chosenSecret = { secret: clientSecret.optional().describe('Use this one instead of a generated one') };

@@ -1,19 +1,12 @@
 import { z } from 'zod';
-import { type Directory, DirectoryError, parseInput } from '../../directory/directory.ts';
 import { groupField } from '../../directory/fields.ts';
-import {
-  addGroup,
-  type ListedGroup,
-  listGroups,
-  removeGroup,
-  setMembership,
-} from '../../directory/groups.ts';
+import { addGroup, listGroups, removeGroup, setMembership, showGroup } from '../../directory/groups.ts';
 import { pageQuery } from '../../directory/paging.ts';
 import { publishUser, publishUserDetails } from '../../directory/published.ts';
 import { listUsers } from '../../directory/user-lookup.ts';
 import { named, userDetails } from './answers.ts';
 import { NO_INPUT, operation } from './operation.ts';
-import { pageFrom, pageSchema, publishPage } from './pages.ts';
+import { pageFrom, pageSchema, publishPage } from './paging.ts';
 import { userPage, userPath } from './users.ts';
 
 const groupPath = z.object({ group: groupField });
@@ -58,7 +51,7 @@ export const groupOperations = [
     route: '/groups/{group}',
     path: groupPath,
     answer: group,
-    run: ({ directory, path }) => showGroup(directory, path.group),
+    run: ({ directory, path }) => showGroup(directory, groupField.parse(path.group)),
   }),
   operation({
     ...NO_INPUT,
@@ -79,7 +72,7 @@ export const groupOperations = [
     query: pageQuery,
     answer: userPage,
     async run({ directory, path, query }) {
-      const { name } = await showGroup(directory, path.group);
+      const { name } = await showGroup(directory, groupField.parse(path.group));
       return publishPage(await listUsers(directory, { ...query, group: name }), publishUser);
     },
   }),
@@ -106,10 +99,3 @@ export const groupOperations = [
       publishUserDetails(await setMembership(directory, path.group, path.user, false)),
   }),
 ];
-
-async function showGroup(directory: Directory, text: string): Promise<ListedGroup> {
-  const name = parseInput(groupField, text);
-  const found = (await listGroups(directory)).find((listed) => listed.name === name);
-  if (!found) throw new DirectoryError('not_found', `There is no group ${name}.`);
-  return found;
-}

@@ -3,10 +3,10 @@ import type { Context } from 'koa';
 import type { Logger } from 'pino';
 import { z } from 'zod';
 import { DirectoryError } from '../../directory/directory.ts';
+import { REFUSAL_STATUS } from '../administration.ts';
 
 export const PROBLEM_TYPE = 'application/problem+json';
 
-const STATUSES = { invalid: 400, not_found: 404, conflict: 409 } as const;
 const MAX_ERRORS = 20;
 const MAX_MESSAGE_LENGTH = 500;
 
@@ -43,11 +43,11 @@ export function answerWithProblem(context: Context, error: unknown, log: Logger)
     log.error({ err: error, requestId: context.res.getHeader('X-Request-Id') }, 'A request failed');
     return send(context, 500, "The request failed on our side. The server's log has the cause.");
   }
-  if (error.problems.length === 0) return send(context, STATUSES[error.code], error.message);
+  if (error.problems.length === 0) return send(context, REFUSAL_STATUS[error.code], error.message);
   const errors = error.problems
     .slice(0, MAX_ERRORS)
     .map(({ field, message }) => ({ field, message: message.slice(0, MAX_MESSAGE_LENGTH) }));
-  send(context, STATUSES[error.code], errors.map(({ message }) => message).join('\n'), errors);
+  send(context, REFUSAL_STATUS[error.code], errors.map(({ message }) => message).join('\n'), errors);
 }
 
 function send(context: Context, status: number, detail: string, errors?: DirectoryError['problems']): void {

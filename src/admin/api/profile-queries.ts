@@ -3,12 +3,11 @@ import { type Directory, DirectoryError } from '../../directory/directory.ts';
 import { serialFromMobileId, setPin } from '../../directory/pins.ts';
 import { publishUserDetails } from '../../directory/published.ts';
 import { findUser } from '../../directory/user-lookup.ts';
-import { refusalFor } from '../../login/outcomes.ts';
 import type { Msisdn } from '../../mobileid/msisdn.ts';
-import type { Failure } from '../../mobileid/outcome.ts';
 import { METHODS } from '../../mobileid/profiles.ts';
-import type { Device, UserProfile } from '../../mobileid/user-profile.ts';
+import type { Device } from '../../mobileid/user-profile.ts';
 import type { User } from '../../store/users.ts';
+import { type LiveStatus, liveStatus, NO_NUMBER } from '../live-status.ts';
 import { named, userDetails } from './answers.ts';
 import { NO_INPUT, operation } from './operation.ts';
 import { ApiError } from './problems.ts';
@@ -50,7 +49,7 @@ export const profileQueryOperations = [
     answer: mobileIdStatus,
     async run({ directory, mobileId, path }) {
       const user = await userWithNumber(directory, path.user);
-      return publishStatus(user, await mobileId.queryProfile({ msisdn: user.msisdn }));
+      return publishStatus(await liveStatus(mobileId, user.msisdn, user.pin));
     },
   }),
   operation({
@@ -72,28 +71,29 @@ export const profileQueryOperations = [
 
 async function userWithNumber({ store }: Directory, who: string): Promise<User & { msisdn: Msisdn }> {
   const user = await findUser(store, who);
-  if (!user.msisdn) throw new DirectoryError('conflict', 'This user has no number to ask about.');
+  if (!user.msisdn) throw new DirectoryError('conflict', `${NO_NUMBER}.`);
   return { ...user, msisdn: user.msisdn };
 }
 
-function publishStatus({ pin }: User, answer: UserProfile | Failure): z.output<typeof mobileIdStatus> {
-  if (answer.kind === 'profile') {
-    const { serialNumber: serial = null, methods, recoveryCodeCreated = null, sim, apps } = answer;
+function publishStatus(status: LiveStatus): z.output<typeof mobileIdStatus> {
+  if ('profile' in status) {
+    const { serialNumber: serial = null, methods, recoveryCodeCreated = null, sim, apps } = status.profile;
     return {
       fault: null,
       serial,
-      matchesPin: serial && pin && serial === pin.serial,
+      matchesPin: status.matchesPin,
       methods,
       recoveryCodeCreated,
       sim: sim ? { ...publishDevice(sim), network: sim.network ?? null } : null,
       apps: apps.map(publishDevice),
     };
   }
-  if (answer.kind !== 'fault')
+  const { failure, refusal } = status;
+  if (failure.kind !== 'fault')
     throw new ApiError(502, 'Mobile ID could not be reached, or gave no usable answer.');
-  if (refusalFor(answer).reason === 'service_fault')
-    throw new ApiError(502, `Mobile ID refused the query with fault ${answer.code} ${answer.name}.`);
-  const fault = { code: answer.code, name: answer.name };
+  if (refusal.reason === 'service_fault')
+    throw new ApiError(502, `Mobile ID refused the query with fault ${failure.code} ${failure.name}.`);
+  const fault = { code: failure.code, name: failure.name };
   return {
     fault,
     serial: null,

@@ -11,7 +11,7 @@ import { setPin } from '../../directory/pins.ts';
 import { publishChangedSerial, publishUserDetails } from '../../directory/published.ts';
 import { changedSerial, userDetails } from './answers.ts';
 import { NO_INPUT, operation } from './operation.ts';
-import { pageSchema, publishPage } from './pages.ts';
+import { pageSchema, publishPage } from './paging.ts';
 import { userPath } from './users.ts';
 
 export const idPath = z.object({ id: idField });

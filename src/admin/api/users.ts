@@ -8,7 +8,7 @@ import { listUsers, showUser, userQuery } from '../../directory/user-lookup.ts';
 import { addUser, newUser, updateUser, userChanges } from '../../directory/users.ts';
 import { listedUser, personalData, userDetails } from './answers.ts';
 import { NO_INPUT, operation } from './operation.ts';
-import { pageSchema, publishPage } from './pages.ts';
+import { pageSchema, publishPage } from './paging.ts';
 
 export const userPath = z.object({ user: z.string().describe('The `sub`, or the number in any spelling') });
 export const userPage = pageSchema('UserPage', listedUser);

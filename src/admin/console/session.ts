@@ -1,6 +1,7 @@
 import { randomBytes, timingSafeEqual } from 'node:crypto';
 import type { Context } from 'koa';
 import { z } from 'zod';
+import { isActiveAdmin } from '../../directory/users.ts';
 import { later } from '../../mobileid/clock.ts';
 import type { User } from '../../store/users.ts';
 import { Cookies } from './cookies.ts';
@@ -62,5 +63,5 @@ export function hasCsrfToken({ csrfToken }: Session, form: URLSearchParams): boo
 
 async function findAdmin({ store }: ConsoleParts, sub: string): Promise<User | undefined> {
   const user = await store.users.get(sub);
-  return user?.admin && user.enabled && user.msisdn !== null ? user : undefined;
+  return isActiveAdmin(user) ? user : undefined;
 }

@@ -3,7 +3,7 @@ import type { RouterContext } from '@koa/router';
 import { z } from 'zod';
 import { countChangedSerials } from '../../directory/changed-serials.ts';
 import { type Directory, DirectoryError } from '../../directory/directory.ts';
-import { directoryFor } from '../administration.ts';
+import { directoryFor, REFUSAL_STATUS } from '../administration.ts';
 import { ADMIN_ACTOR } from './actors.ts';
 import { Cookies } from './cookies.ts';
 import { type ConsoleParts, consoleUrl, type Query } from './parts.ts';
@@ -12,7 +12,6 @@ import { seeOther } from './sign-in.ts';
 import * as words from './words.ts';
 
 const NOTICE_MS = 60_000;
-const STATUS = { invalid: 400, not_found: 404, conflict: 409 };
 
 /** One request of a signed-in admin. */
 export class Visit {
@@ -46,7 +45,7 @@ export class Visit {
     parts.pages.render(context, {
       view: `admin/${view}`,
       language: 'en',
-      status: refusal && STATUS[refusal.code],
+      status: refusal && REFUSAL_STATUS[refusal.code],
       locals: {
         ...words,
         ...locals,

@@ -4,8 +4,8 @@ import type { Transaction } from '../../store/store.ts';
 import type { BatchChanges, PreparedBatch } from '../../store/user-batches.ts';
 import { endAccess, lockUser } from '../access.ts';
 import { type Directory, recordChange } from '../directory.ts';
-import { about } from '../users.ts';
-import { changesOf, isActiveAdmin, isRenamed, type Plan, type Step } from './plan.ts';
+import { about, isActiveAdmin } from '../users.ts';
+import { changesOf, isRenamed, type Plan, type Step } from './plan.ts';
 import { slicesOf } from './slices.ts';
 
 const TIMEOUT_MS = 120_000;

@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import type { Msisdn } from '../../mobileid/msisdn.ts';
 import type { Store } from '../../store/store.ts';
 import type { Pin } from '../../store/users.ts';
-import type { Directory } from '../directory.ts';
+import { type Directory, edit } from '../directory.ts';
 import type { ListedUser } from '../user-lookup.ts';
-import { blankUser, edit } from '../users.ts';
+import { blankUser, isActiveAdmin } from '../users.ts';
 import type { Problem, Row } from './rows.ts';
 import { slicesOf } from './slices.ts';
 
@@ -153,10 +153,6 @@ async function stepRemovingLastAdmin(
   if (!keepsLastAdmin || steps.some(({ after }) => isActiveAdmin(after))) return undefined;
   const leaving = steps.filter(({ before }) => isActiveAdmin(before));
   return leaving.length >= (await store.users.countAdmins()) ? leaving.at(-1) : undefined;
-}
-
-export function isActiveAdmin(user: ListedUser | undefined): boolean {
-  return user !== undefined && user.admin && user.enabled && user.msisdn !== null;
 }
 
 const SHOWN = {

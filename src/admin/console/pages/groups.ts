@@ -1,11 +1,11 @@
 import { DirectoryError } from '../../../directory/directory.ts';
-import { quoted } from '../../../directory/fields.ts';
 import {
   addGroup,
   type ListedGroup,
   listGroups,
   removeGroup,
   setMembership,
+  showGroup,
 } from '../../../directory/groups.ts';
 import { listUsers } from '../../../directory/user-lookup.ts';
 import type { Gate, Question } from '../gate.ts';
@@ -45,11 +45,8 @@ export function groupPages(gate: Gate): void {
   });
 }
 
-async function visitedGroup(visit: Visit): Promise<ListedGroup> {
-  const name = visit.query('name') ?? '';
-  const group = (await listGroups(visit.directory)).find((listed) => listed.name === name);
-  if (!group) throw new DirectoryError('not_found', `There is no group ${quoted(name)}.`);
-  return group;
+function visitedGroup(visit: Visit): Promise<ListedGroup> {
+  return showGroup(visit.directory, visit.query('name') ?? '');
 }
 
 async function renderGroups(visit: Visit, typed?: string, refusal?: DirectoryError): Promise<void> {

@@ -3,9 +3,8 @@ import { usersCsv } from '../../../directory/csv/export.ts';
 import { exportPersonalData } from '../../../directory/personal-data.ts';
 import { publishPersonalData } from '../../../directory/published.ts';
 import { listUsers, showUser, type UserDetails } from '../../../directory/user-lookup.ts';
-import { refusalFor } from '../../../login/outcomes.ts';
 import { parseMsisdn } from '../../../mobileid/msisdn.ts';
-import type { UserProfile } from '../../../mobileid/user-profile.ts';
+import { type LiveStatus, liveStatus, NO_NUMBER } from '../../live-status.ts';
 import { peopleIn } from '../actors.ts';
 import { recordLocals } from './audit.ts';
 import type { Gate } from '../gate.ts';
@@ -18,7 +17,7 @@ const STATUSES = new Map<string | undefined, { enabled?: boolean; admin?: boolea
   ['admin', { admin: true }],
 ]);
 
-type LiveStatus = { profile: UserProfile } | { problem: string; detail?: string };
+type ShownStatus = LiveStatus | { problem: string; detail?: string };
 
 export function userPages(gate: Gate): void {
   gate.get('/users', async (visit) => {
@@ -44,7 +43,7 @@ export function userPages(gate: Gate): void {
   // A POST, because it sends the number to Mobile ID.
   gate.post('/users/:sub', async (visit) => {
     const user = await visitedUser(visit);
-    await renderUser(visit, user, await liveStatus(visit, user));
+    await renderUser(visit, user, await shownStatus(visit, user));
   });
 
   gate.get('/users/:sub/data.json', async (visit) => {
@@ -66,7 +65,7 @@ function filterOf(visit: Visit): { search?: string; group?: string; enabled?: bo
   return { ...filter, ...STATUSES.get(status) };
 }
 
-async function renderUser(visit: Visit, user: UserDetails, live?: LiveStatus): Promise<void> {
+async function renderUser(visit: Visit, user: UserDetails, live?: ShownStatus): Promise<void> {
   const { store, enrollment } = visit.parts;
   const records = await store.audit.list({ person: user, event: 'login' }, RECENT_ATTEMPTS);
   const repinners = user.formerPins.map(({ replacedBy }) => ({ actor: replacedBy, userId: null }));
@@ -74,10 +73,10 @@ async function renderUser(visit: Visit, user: UserDetails, live?: LiveStatus): P
   await visit.render('user', { ...(await recordLocals(visit)), user, records, people, live, enrollment });
 }
 
-async function liveStatus({ parts }: Visit, { msisdn }: UserDetails): Promise<LiveStatus> {
-  if (!msisdn) return { problem: 'This user has no number to ask about' };
-  const answer = await parts.mobileId.queryProfile({ msisdn });
-  if (answer.kind === 'profile') return { profile: answer };
-  const { reason, detail } = refusalFor(answer);
+async function shownStatus({ parts }: Visit, { msisdn, pin }: UserDetails): Promise<ShownStatus> {
+  if (!msisdn) return { problem: NO_NUMBER };
+  const status = await liveStatus(parts.mobileId, msisdn, pin);
+  if ('profile' in status) return status;
+  const { reason, detail } = status.refusal;
   return { problem: inWords({ event: 'login', reason, outcome: reason }), detail };
 }
