@@ -11,8 +11,8 @@ import {
 import type { Directory } from '../directory/directory.ts';
 import { publishClient } from '../directory/published.ts';
 import { addSecret, retireOldSecret } from '../directory/secret-change.ts';
-import { enteredOptions, withClientFlags } from './client-flags.ts';
-import { registerApply } from './clients-apply.ts';
+import { enteredOptions, withClientFlags } from './clients/flags.ts';
+import { registerApply } from './clients/apply.ts';
 import { withDirectory } from './directory.ts';
 import { commandGroup } from './options.ts';
 import { type JsonOption, print, printList, table } from './output.ts';

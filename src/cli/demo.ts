@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { parsePort, runUntilStopped } from './service.ts';
+import { parsePort } from './options.ts';
+import { runUntilStopped } from './run-until-stopped.ts';
 
 export function register(program: Command): void {
   program

@@ -3,7 +3,7 @@ import { addGroup, listGroups, removeGroup, setMembership } from '../directory/g
 import { withDirectory } from './directory.ts';
 import { commandGroup } from './options.ts';
 import { type JsonOption, print, printList } from './output.ts';
-import { printUser } from './user-output.ts';
+import { printUser } from './users/output.ts';
 
 export function register(program: Command): void {
   const { command } = commandGroup(

@@ -4,9 +4,9 @@ import { LANGUAGES } from '../mobileid/language.ts';
 import { parseMsisdn, type Msisdn } from '../mobileid/msisdn.ts';
 import { PROFILE_NAMES } from '../mobileid/profiles.ts';
 import { parseSerialNumber, type SerialNumber } from '../mobileid/serial-number.ts';
-import type { ReceiptOptions } from './mid-receipt.ts';
-import type { SignOptions, StatusOptions } from './mid-sign.ts';
-import type { VerifyOptions } from './mid-verify.ts';
+import type { ReceiptOptions } from './mid/receipt.ts';
+import type { SignOptions, StatusOptions } from './mid/sign.ts';
+import type { VerifyOptions } from './mid/verify.ts';
 import { collect, commandGroup } from './options.ts';
 import type { JsonOption } from './output.ts';
 
@@ -27,7 +27,7 @@ export function register(program: Command): void {
       new Option('--no-wait', 'print the transaction at once, for mid status').conflicts(['save', 'serial']),
     )
     .action(async (number: Msisdn, options: SignOptions) =>
-      (await import('./mid-sign.ts')).sign(number, options),
+      (await import('./mid/sign.ts')).sign(number, options),
     );
 
   command('status', 'ask once how a signature request stands')
@@ -38,7 +38,7 @@ export function register(program: Command): void {
     .addOption(serialOption())
     .option('--save <file>', 'write the signature to this new file')
     .action(async (msisdn: Msisdn, transactionId: string, options: StatusOptions) =>
-      (await import('./mid-sign.ts')).status({ msisdn, transactionId }, options),
+      (await import('./mid/sign.ts')).status({ msisdn, transactionId }, options),
     );
 
   command('receipt', 'show a message on the phone that signed')
@@ -52,17 +52,17 @@ export function register(program: Command): void {
       "the saved signature or the signer's certificate (RSA only; withdrawn by Swisscom)",
     )
     .action(async (msisdn: Msisdn, transactionId: string, options: ReceiptOptions) =>
-      (await import('./mid-receipt.ts')).receipt({ msisdn, transactionId }, options),
+      (await import('./mid/receipt.ts')).receipt({ msisdn, transactionId }, options),
     );
 
   command('profile', "show a number's methods, certificates and serial; no phone rings")
     .argument('<number>', 'the mobile number', parseNumber)
     .action(async (number: Msisdn, options: JsonOption) =>
-      (await import('./mid-query.ts')).profile(number, options),
+      (await import('./mid/query.ts')).profile(number, options),
     );
 
   command('heartbeat', 'ask whether Mobile ID is up; no phone rings').action(async (options: JsonOption) =>
-    (await import('./mid-query.ts')).heartbeat(options),
+    (await import('./mid/query.ts')).heartbeat(options),
   );
 
   command('verify', 'check a saved signature, as a login would')
@@ -80,7 +80,7 @@ export function register(program: Command): void {
     )
     .option('--allow-sha1', 'accept SHA-1 (default: MID_ALLOW_SHA1)')
     .action(async (file: string, options: VerifyOptions) =>
-      (await import('./mid-verify.ts')).verify(file, options),
+      (await import('./mid/verify.ts')).verify(file, options),
     );
 }
 

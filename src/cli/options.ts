@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 
 /** For an option that may be given several times. */
 export function collect(value: string, earlier: string[] = []): string[] {
@@ -22,4 +22,11 @@ export function commandGroup(
 /** An empty value clears. */
 export function orNull(text: string | undefined): string | null | undefined {
   return text?.trim() === '' ? null : text;
+}
+
+export function parsePort(text: string): number {
+  if (!/^\d{1,5}$/.test(text) || Number(text) > 65_535) {
+    throw new InvalidArgumentError('A port is a number up to 65535; 0 picks a free one.');
+  }
+  return Number(text);
 }

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { SettingsError } from '../server/environment.ts';
 import { readSettings } from '../server/settings.ts';
-import { runUntilStopped } from './service.ts';
+import { runUntilStopped } from './run-until-stopped.ts';
 
 const ADVICE = `See .env.example for every setting.
 To look around without a Mobile ID contract, run \`npm run demo\` or \`mobileid-oidc demo\`.`;

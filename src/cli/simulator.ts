@@ -5,8 +5,9 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { envLine } from '../server/env-text.ts';
 import { listenOnLoopback, LOOPBACK } from '../simulator/listen.ts';
 import { DEFAULT_AP_ID, DEFAULT_PREFIX, type Simulator, startSimulator } from '../simulator/simulator.ts';
+import { parsePort } from './options.ts';
 import { type JsonOption, print } from './output.ts';
-import { parsePort, runUntilStopped } from './service.ts';
+import { runUntilStopped } from './run-until-stopped.ts';
 
 interface Options extends JsonOption {
   port: number;

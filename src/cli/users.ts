@@ -8,9 +8,9 @@ import { withDirectory } from './directory.ts';
 import { UsageError } from './exit.ts';
 import { collect, commandGroup, orNull } from './options.ts';
 import { jsonArray, type JsonOption, print, printList, stream } from './output.ts';
-import { printUser } from './user-output.ts';
-import { registerCsv } from './users-csv.ts';
-import { querySerial, registerPins } from './users-pins.ts';
+import { printUser } from './users/output.ts';
+import { registerCsv } from './users/csv.ts';
+import { querySerial, registerPins } from './users/pins.ts';
 
 interface DetailOptions extends JsonOption {
   name?: string;

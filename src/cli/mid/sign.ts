@@ -1,19 +1,19 @@
 import type { z } from 'zod';
-import { newReference } from '../login/reference.ts';
-import type { MobileIdClient, SignatureRequest, Transaction } from '../mobileid/client.ts';
-import { systemClock } from '../mobileid/clock.ts';
-import type { Language } from '../mobileid/language.ts';
-import type { Msisdn } from '../mobileid/msisdn.ts';
-import { obtainSignature } from '../mobileid/obtain-signature.ts';
-import { unavailable, type Outcome, type Pending } from '../mobileid/outcome.ts';
-import type { ProfileName } from '../mobileid/profiles.ts';
-import { loginText } from '../mobileid/text.ts';
-import { mobileIdSettings, signatureSettings } from '../server/mobileid-settings.ts';
-import { readSettings } from '../server/settings.ts';
-import { UsageError } from './exit.ts';
-import { withClient } from './mid-client.ts';
-import { contentForPhone, readContent, type ContentOptions } from './mid-input.ts';
-import { checkSavable, printUnverified, printVerified, type SignatureOptions } from './mid-signed.ts';
+import { newReference } from '../../login/reference.ts';
+import type { MobileIdClient, SignatureRequest, Transaction } from '../../mobileid/client.ts';
+import { systemClock } from '../../mobileid/clock.ts';
+import type { Language } from '../../mobileid/language.ts';
+import type { Msisdn } from '../../mobileid/msisdn.ts';
+import { obtainSignature } from '../../mobileid/obtain-signature.ts';
+import { unavailable, type Outcome, type Pending } from '../../mobileid/outcome.ts';
+import type { ProfileName } from '../../mobileid/profiles.ts';
+import { loginText } from '../../mobileid/text.ts';
+import { mobileIdSettings, signatureSettings } from '../../server/mobileid-settings.ts';
+import { readSettings } from '../../server/settings.ts';
+import { UsageError } from '../exit.ts';
+import { withMobileId } from './connection.ts';
+import { contentForPhone, readContent, type ContentOptions } from './input.ts';
+import { checkSavable, printUnverified, printVerified, type SignatureOptions } from './signed.ts';
 
 export type StatusOptions = SignatureOptions & ContentOptions;
 
@@ -31,13 +31,13 @@ export async function sign(msisdn: Msisdn, options: SignOptions): Promise<void> 
   if (!options.wait) {
     const settings = readSettings(mobileIdSettings);
     const request = signatureRequest(msisdn, options, settings);
-    const outcome = await withClient(settings, (client) => client.requestSignature(request));
+    const outcome = await withMobileId(settings, (client) => client.requestSignature(request));
     return printUnverified(options, outcome, request.text);
   }
   const settings = readSettings(signSettings);
   const request = signatureRequest(msisdn, options, settings);
   checkSavable(options);
-  const outcome = await withClient(settings, (client) =>
+  const outcome = await withMobileId(settings, (client) =>
     obtainSignature(client, request, {
       clock: systemClock,
       firstPollMs: settings.MID_FIRST_POLL_MS,
@@ -62,11 +62,11 @@ export async function status(transaction: Transaction, options: StatusOptions): 
   checkSavable(options);
   if (content === undefined) {
     if (options.serial) throw new UsageError('--serial needs --text or --approval, to verify the signature.');
-    return printUnverified(options, await withClient(readSettings(mobileIdSettings), query));
+    return printUnverified(options, await withMobileId(readSettings(mobileIdSettings), query));
   }
   const settings = readSettings(signSettings);
   const text = contentForPhone(content, settings.MID_PREFIX);
-  printVerified(options, await withClient(settings, query), text, settings);
+  printVerified(options, await withMobileId(settings, query), text, settings);
 }
 
 function signatureRequest(

@@ -1,15 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { z } from 'zod';
-import { decodeText } from '../mobileid/decode-text.ts';
-import { printable } from '../mobileid/printable.ts';
-import { readSavedSignature } from '../mobileid/saved-signature.ts';
-import { loadTrust } from '../mobileid/trust.ts';
-import { SignatureError, verifySignature, type VerifiedSignature } from '../mobileid/verify.ts';
-import { readSettings, verifierSettings } from '../server/settings.ts';
-import { UsageError } from './exit.ts';
-import { asUsage, readContent, type ContentOptions } from './mid-input.ts';
-import { printRefusal, printRows, type Row } from './mid-output.ts';
-import type { JsonOption } from './output.ts';
+import { decodeText } from '../../mobileid/decode-text.ts';
+import { readSavedSignature } from '../../mobileid/saved-signature.ts';
+import { loadTrust } from '../../mobileid/trust.ts';
+import { SignatureError, verifySignature } from '../../mobileid/verify.ts';
+import { readSettings, verifierSettings } from '../../server/settings.ts';
+import { UsageError } from '../exit.ts';
+import type { JsonOption } from '../output.ts';
+import { asUsage, readContent, type ContentOptions } from './input.ts';
+import { printRows } from './output.ts';
+import { describeValid, printRefused, VALID } from './verdict.ts';
 
 export interface VerifyOptions extends JsonOption, ContentOptions {
   trust?: string[];
@@ -58,31 +58,4 @@ function evidenceIn(file: Buffer): z.output<typeof savedEvidence> | undefined {
   } catch {
     return undefined;
   }
-}
-
-export const VALID = 'The signature is valid.';
-
-export function describeValid(verified: VerifiedSignature, at: Date): { data: object; rows: Row[] } {
-  const { serialNumber, text, scheme, hash } = verified;
-  const chain = verified.chain.map((certificate) => ({
-    subject: printable(certificate.subject.replaceAll('\n', ', ')),
-    validFrom: new Date(certificate.validFrom),
-    validTo: new Date(certificate.validTo),
-    fingerprint256: certificate.fingerprint256,
-  }));
-  const rows: Row[] = [
-    ['Serial number', serialNumber],
-    ['Text', text],
-    ['Algorithm', `${scheme} with ${hash}`],
-    ['Checked for', at.toISOString()],
-    ...chain.map(({ subject }, index): Row => [index === 0 ? 'Signer' : 'Issued by', subject]),
-  ];
-  return { data: { valid: true, serialNumber, text, scheme, hash, at, chain }, rows };
-}
-
-export function printRefused(
-  options: JsonOption,
-  { code, message }: { code: string; message: string },
-): void {
-  printRefusal(options, { valid: false, code, message }, `Refused (${code}): ${message}`);
 }

@@ -1,16 +1,14 @@
-import { createReadStream } from 'node:fs';
-import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import type { Command } from 'commander';
-import type { ImportReport } from '../directory/csv/import.ts';
-import { DirectoryError } from '../directory/directory.ts';
-import { everything } from '../directory/paging.ts';
-import { publishUser } from '../directory/published.ts';
-import { listUsers } from '../directory/user-lookup.ts';
-import { messageOf } from '../mobileid/system-error.ts';
-import { withDirectory } from './directory.ts';
-import { EXIT_FAILED, UsageError } from './exit.ts';
-import { type JsonOption, print, table } from './output.ts';
+import type { ImportReport } from '../../directory/csv/import.ts';
+import { DirectoryError } from '../../directory/directory.ts';
+import { everything } from '../../directory/paging.ts';
+import { publishUser } from '../../directory/published.ts';
+import { listUsers } from '../../directory/user-lookup.ts';
+import { withDirectory } from '../directory.ts';
+import { EXIT_FAILED } from '../exit.ts';
+import { readInputFile } from '../input-file.ts';
+import { type JsonOption, print, table } from '../output.ts';
 
 /** A smaller file is done before anyone would wonder. */
 const PROGRESS_FROM_ROWS = 5000;
@@ -36,11 +34,8 @@ export function registerCsv(users: Command): void {
 }
 
 async function importFile(file: string, options: ImportOptions): Promise<void> {
-  const { importUsers, MAX_IMPORT_BYTES, previewImport } = await import('../directory/csv/import.ts');
-  // One byte more than the limit is enough to refuse it.
-  const bytes = await buffer(createReadStream(file, { end: MAX_IMPORT_BYTES })).catch((error: unknown) => {
-    throw new UsageError(`Cannot read ${file}: ${messageOf(error)}`);
-  });
+  const { importUsers, MAX_IMPORT_BYTES, previewImport } = await import('../../directory/csv/import.ts');
+  const bytes = await readInputFile(file, MAX_IMPORT_BYTES);
   const run = options.dryRun ? previewImport : importUsers;
   const settings = { movePins: options.movePins, onProgress: progressPrinter() };
   const report = await withDirectory((directory) =>
@@ -97,7 +92,7 @@ function reportText({
 }
 
 async function exportUsers(options: JsonOption): Promise<void> {
-  const { usersCsv } = await import('../directory/csv/export.ts');
+  const { usersCsv } = await import('../../directory/csv/export.ts');
   await withDirectory(async (directory) => {
     if (!options.json) return pipeline(usersCsv(directory), process.stdout, { end: false });
     const users = [];

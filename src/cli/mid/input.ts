@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
-import { approvalProblem, transactionApproval, type TransactionApproval } from '../mobileid/approval.ts';
-import { decodeText } from '../mobileid/decode-text.ts';
-import { messageOf } from '../mobileid/system-error.ts';
-import { fitsOnPhone, withPrefix } from '../mobileid/text.ts';
-import { UsageError } from './exit.ts';
+import { approvalProblem, transactionApproval, type TransactionApproval } from '../../mobileid/approval.ts';
+import { decodeText } from '../../mobileid/decode-text.ts';
+import { messageOf } from '../../mobileid/system-error.ts';
+import { fitsOnPhone, withPrefix } from '../../mobileid/text.ts';
+import { UsageError } from '../exit.ts';
 
 export interface ContentOptions {
   text?: string;

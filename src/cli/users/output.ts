@@ -1,8 +1,8 @@
-import type { Directory } from '../directory/directory.ts';
-import { publishUserDetails } from '../directory/published.ts';
-import type { UserDetails } from '../directory/user-lookup.ts';
-import { withDirectory } from './directory.ts';
-import { type JsonOption, print, table } from './output.ts';
+import type { Directory } from '../../directory/directory.ts';
+import { publishUserDetails } from '../../directory/published.ts';
+import type { UserDetails } from '../../directory/user-lookup.ts';
+import { withDirectory } from '../directory.ts';
+import { type JsonOption, print, table } from '../output.ts';
 
 /** Does something to a user, and prints them as they are then. */
 export async function printUser(

@@ -1,18 +1,18 @@
 import { X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import type { Transaction } from '../mobileid/client.ts';
-import type { Language } from '../mobileid/language.ts';
-import type { Receipt } from '../mobileid/outcome.ts';
-import { openEnvelope } from '../mobileid/pki/envelope.ts';
-import { readSavedSignature } from '../mobileid/saved-signature.ts';
-import { Trust } from '../mobileid/trust.ts';
-import { mobileIdSettings } from '../server/mobileid-settings.ts';
-import { readSettings } from '../server/settings.ts';
-import { UsageError } from './exit.ts';
-import { withClient } from './mid-client.ts';
-import { asUsage, textForPhone } from './mid-input.ts';
-import { printFailure } from './mid-output.ts';
-import { print, type JsonOption } from './output.ts';
+import type { Transaction } from '../../mobileid/client.ts';
+import type { Language } from '../../mobileid/language.ts';
+import type { Receipt } from '../../mobileid/outcome.ts';
+import { openEnvelope } from '../../mobileid/pki/envelope.ts';
+import { readSavedSignature } from '../../mobileid/saved-signature.ts';
+import { Trust } from '../../mobileid/trust.ts';
+import { mobileIdSettings } from '../../server/mobileid-settings.ts';
+import { readSettings } from '../../server/settings.ts';
+import { UsageError } from '../exit.ts';
+import { print, type JsonOption } from '../output.ts';
+import { withMobileId } from './connection.ts';
+import { asUsage, textForPhone } from './input.ts';
+import { printFailure } from './output.ts';
 
 export interface ReceiptOptions extends JsonOption {
   text: string;
@@ -38,7 +38,7 @@ export async function receipt(transaction: Transaction, options: ReceiptOptions)
     acknowledge: options.acknowledge ?? false,
     encryptFor: options.encryptFor === undefined ? undefined : readRecipient(options.encryptFor),
   };
-  const result = await withClient(settings, (client) => client.sendReceipt(request)).catch(
+  const result = await withMobileId(settings, (client) => client.sendReceipt(request)).catch(
     (cause: unknown) => {
       throw cause instanceof RangeError ? new UsageError(cause.message, { cause }) : cause;
     },

@@ -4,16 +4,16 @@ import {
   freeNumber,
   listChangedSerials,
   repinUser,
-} from '../directory/changed-serials.ts';
-import { everything } from '../directory/paging.ts';
-import { serialFromMobileId, setPin } from '../directory/pins.ts';
-import { publishChangedSerial } from '../directory/published.ts';
-import { showUser } from '../directory/user-lookup.ts';
-import { readSettings } from '../server/settings.ts';
-import { withDirectory } from './directory.ts';
-import { UsageError } from './exit.ts';
-import { type JsonOption, printList } from './output.ts';
-import { printUser } from './user-output.ts';
+} from '../../directory/changed-serials.ts';
+import { everything } from '../../directory/paging.ts';
+import { serialFromMobileId, setPin } from '../../directory/pins.ts';
+import { publishChangedSerial } from '../../directory/published.ts';
+import { showUser } from '../../directory/user-lookup.ts';
+import { readSettings } from '../../server/settings.ts';
+import { withDirectory } from '../directory.ts';
+import { UsageError } from '../exit.ts';
+import { type JsonOption, printList } from '../output.ts';
+import { printUser } from './output.ts';
 
 export function registerPins(command: (usage: string, description: string) => Command): void {
   command('changed', 'list the refused serials that wait for a decision').action(listChanged);
@@ -43,11 +43,11 @@ export function registerPins(command: (usage: string, description: string) => Co
 
 /** The only act on users that needs the settings for Mobile ID. */
 export async function querySerial(number: string): Promise<string> {
-  const [{ mobileIdSettings }, { withClient }] = await Promise.all([
-    import('../server/mobileid-settings.ts'),
-    import('./mid-client.ts'),
+  const [{ mobileIdSettings }, { withMobileId }] = await Promise.all([
+    import('../../server/mobileid-settings.ts'),
+    import('../mid/connection.ts'),
   ]);
-  return withClient(readSettings(mobileIdSettings), (client) => serialFromMobileId(client, number));
+  return withMobileId(readSettings(mobileIdSettings), (client) => serialFromMobileId(client, number));
 }
 
 function pin(

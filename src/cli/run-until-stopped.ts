@@ -1,12 +1,3 @@
-import { InvalidArgumentError } from 'commander';
-
-export function parsePort(text: string): number {
-  if (!/^\d{1,5}$/.test(text) || Number(text) > 65_535) {
-    throw new InvalidArgumentError('A port is a number up to 65535; 0 picks a free one.');
-  }
-  return Number(text);
-}
-
 /** Keeps a service running until SIGINT or SIGTERM, then closes it. A second signal ends the process at once. */
 export async function runUntilStopped(service: { close(): Promise<void> }): Promise<void> {
   await new Promise<void>((resolve) => {

@@ -1,16 +1,16 @@
 import { accessSync, constants, existsSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { z } from 'zod';
-import type { Location } from '../mobileid/location.ts';
-import type { Outcome, Signed } from '../mobileid/outcome.ts';
-import type { SerialNumber } from '../mobileid/serial-number.ts';
-import { SignatureError, verifySignature } from '../mobileid/verify.ts';
-import type { trustSettings } from '../server/mobileid-settings.ts';
-import { EXIT_FAILED, UsageError } from './exit.ts';
-import { asUsage, type Content } from './mid-input.ts';
-import { printFailure, printRows, type Row } from './mid-output.ts';
-import { describeValid, printRefused, VALID } from './mid-verify.ts';
-import type { JsonOption } from './output.ts';
+import type { Location } from '../../mobileid/location.ts';
+import type { Outcome, Signed } from '../../mobileid/outcome.ts';
+import type { SerialNumber } from '../../mobileid/serial-number.ts';
+import { SignatureError, verifySignature } from '../../mobileid/verify.ts';
+import type { trustSettings } from '../../server/mobileid-settings.ts';
+import { EXIT_FAILED, UsageError } from '../exit.ts';
+import type { JsonOption } from '../output.ts';
+import { asUsage, type Content } from './input.ts';
+import { printFailure, printRows, type Row } from './output.ts';
+import { describeValid, printRefused, VALID } from './verdict.ts';
 
 /** What `mid sign` and `mid status` do with a signature. */
 export interface SignatureOptions extends JsonOption {

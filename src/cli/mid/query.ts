@@ -1,19 +1,19 @@
-import { formatMsisdn, type Msisdn } from '../mobileid/msisdn.ts';
-import type { Sim, UserCertificate } from '../mobileid/user-profile.ts';
-import { mobileIdSettings } from '../server/mobileid-settings.ts';
-import { readSettings } from '../server/settings.ts';
-import { withClient } from './mid-client.ts';
-import { printFailure, printRows, type Row } from './mid-output.ts';
-import type { JsonOption } from './output.ts';
+import { formatMsisdn, type Msisdn } from '../../mobileid/msisdn.ts';
+import type { Sim, UserCertificate } from '../../mobileid/user-profile.ts';
+import { mobileIdSettings } from '../../server/mobileid-settings.ts';
+import { readSettings } from '../../server/settings.ts';
+import type { JsonOption } from '../output.ts';
+import { withMobileId } from './connection.ts';
+import { printFailure, printRows, type Row } from './output.ts';
 
 export async function heartbeat(options: JsonOption): Promise<void> {
-  const result = await withClient(readSettings(mobileIdSettings), (client) => client.heartbeat());
+  const result = await withMobileId(readSettings(mobileIdSettings), (client) => client.heartbeat());
   if (result.kind !== 'alive') return printFailure(options, result);
   printRows(options, result, 'Mobile ID is up.', [['Its time', result.serverTime?.toISOString()]]);
 }
 
 export async function profile(msisdn: Msisdn, options: JsonOption): Promise<void> {
-  const result = await withClient(readSettings(mobileIdSettings), (client) =>
+  const result = await withMobileId(readSettings(mobileIdSettings), (client) =>
     client.queryProfile({ msisdn }),
   );
   if (result.kind !== 'profile') return printFailure(options, result);

@@ -1,8 +1,8 @@
-import type { MobileIdClient } from '../mobileid/client.ts';
-import { connectMobileId, type MobileIdSettings } from '../server/mobileid-settings.ts';
+import type { MobileIdClient } from '../../mobileid/client.ts';
+import { connectMobileId, type MobileIdSettings } from '../../server/mobileid-settings.ts';
 
 /** Closes the connection afterwards, which would otherwise keep the command from ending. */
-export async function withClient<T>(
+export async function withMobileId<T>(
   settings: MobileIdSettings,
   use: (client: MobileIdClient) => Promise<T>,
 ): Promise<T> {

@@ -1,12 +1,9 @@
-import { createReadStream } from 'node:fs';
-import { buffer } from 'node:stream/consumers';
 import type { Command } from 'commander';
-import type { Applied } from '../directory/clients-file.ts';
-import { messageOf } from '../mobileid/system-error.ts';
-import { loadEnvironment } from '../server/environment.ts';
-import { withDirectory } from './directory.ts';
-import { UsageError } from './exit.ts';
-import { type JsonOption, print } from './output.ts';
+import type { Applied } from '../../directory/clients-file.ts';
+import { loadEnvironment } from '../../server/environment.ts';
+import { withDirectory } from '../directory.ts';
+import { readInputFile } from '../input-file.ts';
+import { type JsonOption, print } from '../output.ts';
 
 export function registerApply(clients: Command): void {
   clients
@@ -18,12 +15,9 @@ export function registerApply(clients: Command): void {
 }
 
 async function apply(path: string, options: JsonOption & { dryRun?: boolean }): Promise<void> {
-  const { applyClientsFile } = await import('../directory/clients-file.ts');
-  const { MAX_FILE_BYTES } = await import('../directory/yaml-file.ts');
-  // One byte more than allowed is enough to refuse a file.
-  const bytes = await buffer(createReadStream(path, { end: MAX_FILE_BYTES })).catch((error: unknown) => {
-    throw new UsageError(`Cannot read ${path}: ${messageOf(error)}`);
-  });
+  const { applyClientsFile } = await import('../../directory/clients-file.ts');
+  const { MAX_FILE_BYTES } = await import('../../directory/yaml-file.ts');
+  const bytes = await readInputFile(path, MAX_FILE_BYTES);
   const applied = await withDirectory((directory) =>
     applyClientsFile(directory, bytes, loadEnvironment(), options.dryRun),
   );
