@@ -4,13 +4,13 @@ import { errorCodeOf } from '../mobileid/system-error.ts';
 
 export const LOOPBACK = '127.0.0.1';
 
-export interface Listener {
+export interface Listening {
   port: number;
   /** Stops listening and cuts the connections that are still open. */
   close(): Promise<void>;
 }
 
-export async function listenOnLoopback(server: Server, port: number): Promise<Listener> {
+export async function listenOnLoopback(server: Server, port: number): Promise<Listening> {
   const sockets = new Set<Socket>();
   server.on('connection', (socket) => {
     sockets.add(socket);

@@ -9,27 +9,27 @@ import { SOAP_TYPE, soapRouter } from './soap/routes.ts';
 
 /** The service over HTTP, in both encodings. */
 export function serviceApp(service: Service, clock: Clock): Koa {
-  const answer: Koa.Middleware = async (ctx, next) => {
+  const answer: Koa.Middleware = async (context, next) => {
     try {
       await next();
     } catch (error) {
-      if (!(error instanceof Fault)) ctx.app.emit('error', error, ctx);
-      sendFault(ctx, error instanceof Fault && !service.outage ? error : new Fault(900));
+      if (!(error instanceof Fault)) context.app.emit('error', error, context);
+      sendFault(context, error instanceof Fault && !service.outage ? error : new Fault(900));
     }
-    ctx.set('Date', clock().toUTCString());
+    context.set('Date', clock().toUTCString());
   };
   const app = new Koa();
   app.use(answer).use(restRouter(service).routes()).use(soapRouter(service).routes()).use(refusePath);
   return app;
 }
 
-function sendFault(ctx: Koa.Context, fault: Fault): void {
-  ctx.status = 500;
-  if (ctx.path.startsWith('/soap/')) {
-    ctx.type = SOAP_TYPE;
-    ctx.body = writeSoapFault(fault);
+function sendFault(context: Koa.Context, fault: Fault): void {
+  context.status = 500;
+  if (context.path.startsWith('/soap/')) {
+    context.type = SOAP_TYPE;
+    context.body = writeSoapFault(fault);
   } else {
-    ctx.body = writeRestFault(fault);
+    context.body = writeRestFault(fault);
   }
 }
 

@@ -74,11 +74,11 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
   ];
   const service = new Service({ apId, prefix, certificates }, network, clock);
 
-  const listener = await listenOnLoopback(
+  const listening = await listenOnLoopback(
     createTlsServer(credentials.server, serviceApp(service, clock).callback()),
     port,
   );
-  const url = `https://${LOOPBACK}:${listener.port}`;
+  const url = `https://${LOOPBACK}:${listening.port}`;
   return {
     url,
     settings: { MID_URL: url, MID_AP_ID: apId, MID_PREFIX: prefix, ...files },
@@ -95,7 +95,7 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
     },
     close: () => {
       service.close();
-      return listener.close();
+      return listening.close();
     },
   };
 }

@@ -18,33 +18,37 @@ const ALL_SIGNATURE_VERSIONS = ['1.1', '1.2'];
 
 /** The service's REST interface. */
 export function restRouter(service: Service): Router {
-  const sign = async (ctx: Koa.Context, versions: readonly string[]): Promise<void> => {
-    const request = readSignatureRequest(ctx.request.body, versions);
-    ctx.body = writeSignature(await service.sign(callerOf(ctx.socket), request));
+  const sign = async (context: Koa.Context, versions: readonly string[]): Promise<void> => {
+    const request = readSignatureRequest(context.request.body, versions);
+    context.body = writeSignature(await service.sign(callerOf(context.socket), request));
   };
-  const status = (ctx: Koa.Context): void => {
-    ctx.body = writeStatus(service.status(callerOf(ctx.socket), readStatusRequest(ctx.request.body)));
-  };
-  const receipt = async (ctx: Koa.Context): Promise<void> => {
-    ctx.body = writeReceipt(
-      await service.receipt(callerOf(ctx.socket), readReceiptRequest(ctx.request.body)),
+  const status = (context: Koa.Context): void => {
+    context.body = writeStatus(
+      service.status(callerOf(context.socket), readStatusRequest(context.request.body)),
     );
   };
-  const profile = (ctx: Koa.Context): void => {
-    ctx.body = writeProfile(service.profile(callerOf(ctx.socket), readProfileRequest(ctx.request.body)));
+  const receipt = async (context: Koa.Context): Promise<void> => {
+    context.body = writeReceipt(
+      await service.receipt(callerOf(context.socket), readReceiptRequest(context.request.body)),
+    );
+  };
+  const profile = (context: Koa.Context): void => {
+    context.body = writeProfile(
+      service.profile(callerOf(context.socket), readProfileRequest(context.request.body)),
+    );
   };
 
   return new Router({ sensitive: true })
     .use(requireJson, bodyParser({ enableTypes: ['json'], jsonLimit: '64kb', onError: refuseBody }))
-    .post('/rest/service/sign', (ctx) => sign(ctx, TODAYS_SIGNATURE_VERSIONS))
+    .post('/rest/service/sign', (context) => sign(context, TODAYS_SIGNATURE_VERSIONS))
     .post('/rest/service/status', status)
     .post('/rest/service/receipt', receipt)
     .post('/rest/service/profile', profile)
-    .post('/rest/service', (ctx) => {
-      if (holds(ctx.request.body, 'MSS_StatusReq')) return status(ctx);
-      if (holds(ctx.request.body, 'MSS_ReceiptReq')) return receipt(ctx);
-      if (holds(ctx.request.body, 'MSS_ProfileReq')) return profile(ctx);
-      return sign(ctx, ALL_SIGNATURE_VERSIONS);
+    .post('/rest/service', (context) => {
+      if (holds(context.request.body, 'MSS_StatusReq')) return status(context);
+      if (holds(context.request.body, 'MSS_ReceiptReq')) return receipt(context);
+      if (holds(context.request.body, 'MSS_ProfileReq')) return profile(context);
+      return sign(context, ALL_SIGNATURE_VERSIONS);
     });
 }
 
@@ -52,8 +56,8 @@ function holds(body: unknown, message: string): boolean {
   return typeof body === 'object' && body !== null && message in body;
 }
 
-function requireJson(ctx: Koa.Context, next: Koa.Next): Promise<void> {
-  if (!ctx.is('application/json')) throw new Fault(101, 'Content-Type must be application/json');
+function requireJson(context: Koa.Context, next: Koa.Next): Promise<void> {
+  if (!context.is('application/json')) throw new Fault(101, 'Content-Type must be application/json');
   return next();
 }
 

@@ -38,17 +38,20 @@ export function soapRouter(service: Service): Router {
 
   const router = new Router({ sensitive: true });
   for (const [port, operate] of Object.entries(ports)) {
-    router.post(`/soap/services/${port}`, requireXml, readText, async (ctx) => {
-      const xml: unknown = ctx.request.body;
-      ctx.body = await operate(callerOf(ctx.socket), openEnvelope(typeof xml === 'string' ? xml : ''));
-      ctx.type = SOAP_TYPE;
+    router.post(`/soap/services/${port}`, requireXml, readText, async (context) => {
+      const xml: unknown = context.request.body;
+      context.body = await operate(
+        callerOf(context.socket),
+        openEnvelope(typeof xml === 'string' ? xml : ''),
+      );
+      context.type = SOAP_TYPE;
     });
   }
   return router;
 }
 
-function requireXml(ctx: Koa.Context, next: Koa.Next): Promise<void> {
-  if (!ctx.is(REQUEST_TYPES)) throw new Fault(101, `Content-Type must be ${REQUEST_TYPES.join(' or ')}`);
+function requireXml(context: Koa.Context, next: Koa.Next): Promise<void> {
+  if (!context.is(REQUEST_TYPES)) throw new Fault(101, `Content-Type must be ${REQUEST_TYPES.join(' or ')}`);
   return next();
 }
 

@@ -40,19 +40,19 @@ export function apiRouter(network: Network, basePath: string): Router {
 
   const router = new Router({ prefix: `${basePath}/api` });
   router.use(answerRefusals);
-  router.get('/ringing', (ctx) => {
+  router.get('/ringing', (context) => {
     const phone = network.newestRinging();
-    ctx.body = { phone: phone ? describe(phone) : null };
+    context.body = { phone: phone ? describe(phone) : null };
   });
-  router.get('/phones/:number', (ctx) => {
-    ctx.body = describe(phoneOf(ctx.params.number));
+  router.get('/phones/:number', (context) => {
+    context.body = describe(phoneOf(context.params.number));
   });
-  router.post('/phones/:number/:act', requireJson, parseJson, (ctx) => {
-    const act = ACTS.get(ctx.params.act ?? '');
+  router.post('/phones/:number/:act', requireJson, parseJson, (context) => {
+    const act = ACTS.get(context.params.act ?? '');
     if (!act) throw new Refusal(404, `A phone can ${[...ACTS.keys()].join(', ')}.`);
-    const phone = phoneOf(ctx.params.number);
-    act(phone, ctx.request.body);
-    ctx.body = describe(phone);
+    const phone = phoneOf(context.params.number);
+    act(phone, context.request.body);
+    context.body = describe(phone);
   });
   return router;
 }
@@ -84,8 +84,8 @@ function stillShowing(phone: Phone, body: unknown): Phone {
 }
 
 /** Another website can send this type only after a preflight, which is never granted. */
-function requireJson(ctx: Koa.Context, next: Koa.Next): Promise<void> {
-  if (ctx.request.type.trim().toLowerCase() !== 'application/json') {
+function requireJson(context: Koa.Context, next: Koa.Next): Promise<void> {
+  if (context.request.type.trim().toLowerCase() !== 'application/json') {
     throw new Refusal(415, 'Content-Type must be application/json.');
   }
   return next();
@@ -95,11 +95,11 @@ function refuseBody(): never {
   throw new Refusal(400, 'The body is not JSON, or is too large.');
 }
 
-function answerRefusals(ctx: Koa.Context, next: Koa.Next): Promise<void> {
+function answerRefusals(context: Koa.Context, next: Koa.Next): Promise<void> {
   return next().catch((error: unknown) => {
     const refusal = asRefusal(error);
-    ctx.status = refusal.status;
-    ctx.body = { error: refusal.message };
+    context.status = refusal.status;
+    context.body = { error: refusal.message };
   });
 }
 

@@ -40,27 +40,27 @@ export function phoneApp(network: Network, basePath: string): Koa {
 function pageRouter(basePath: string): Router {
   const render = pug.compileFile(fileURLToPath(new URL('views/simulator/phone.pug', PACKAGE_ROOT)));
   const router = new Router();
-  router.get(basePath || '/', (ctx) => {
-    const typed = new URLSearchParams(ctx.querystring).get('number') ?? '';
+  router.get(basePath || '/', (context) => {
+    const typed = new URLSearchParams(context.querystring).get('number') ?? '';
     const number = readTypedNumber(typed);
     const invalid = typed.trim() !== '' && !number;
-    ctx.status = invalid ? 400 : 200;
-    ctx.type = 'html';
-    ctx.body = render({ basePath, number, typed: number ?? typed, invalid });
+    context.status = invalid ? 400 : 200;
+    context.type = 'html';
+    context.body = render({ basePath, number, typed: number ?? typed, invalid });
   });
   for (const [name, type] of Object.entries(ASSETS)) {
     const content = readFileSync(new URL(`public/simulator/${name}`, PACKAGE_ROOT));
-    router.get(`${basePath}/${name}`, (ctx) => {
-      ctx.type = type;
-      ctx.body = content;
+    router.get(`${basePath}/${name}`, (context) => {
+      context.type = type;
+      context.body = content;
     });
   }
   return router;
 }
 
 /** A website that points its own name at 127.0.0.1 would otherwise count as the same origin. */
-function requireLoopbackHost(ctx: Koa.Context, next: Koa.Next): Promise<void> {
-  ctx.set('Cache-Control', 'no-store');
-  if (LOOPBACK_HOST.test(ctx.get('Host'))) return next();
-  return ctx.throw(403, 'The virtual phone answers only to localhost and 127.0.0.1.');
+function requireLoopbackHost(context: Koa.Context, next: Koa.Next): Promise<void> {
+  context.set('Cache-Control', 'no-store');
+  if (LOOPBACK_HOST.test(context.get('Host'))) return next();
+  return context.throw(403, 'The virtual phone answers only to localhost and 127.0.0.1.');
 }
