@@ -60,7 +60,7 @@ async function startProvider({ env, ...options }) {
     issuer,
     dispatcher,
     readyMs: performance.now() - started,
-    ask: child.ask,
+    ask: (...question) => child.ask(...question),
     /** Fails if an error was logged, since work in the background fails no request. */
     async stop() {
       await dispatcher.close();
