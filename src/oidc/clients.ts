@@ -1,4 +1,10 @@
-import { type Adapter, type Client as OidcClient, errors, type Provider } from 'oidc-provider';
+import {
+  type Adapter,
+  type AdapterPayload,
+  type Client as OidcClient,
+  errors,
+  type Provider,
+} from 'oidc-provider';
 import { z } from 'zod';
 import { secretMatches } from '../directory/client-secrets.ts';
 import { type Client, CONSOLE_CLIENT_ID, findClientRow, toClient } from '../directory/clients.ts';
@@ -55,10 +61,15 @@ export function consoleCallback(issuer: string): string {
 /** Clients are read at every request, so a change on the command line counts at once. Only admins change them. */
 export function clientAdapter(findRow: FindClientRow): Adapter {
   const unsupported = (): Promise<never> => Promise.reject(new Error('Clients are managed in the directory'));
+  // Checking a client's options costs more than reading them.
+  const translated = new Map<string, { stored: string; metadata: AdapterPayload }>();
   return {
     async find(id) {
       const row = await findRow(id);
-      return row && metadataOf(row);
+      if (!row) return undefined;
+      const stored = JSON.stringify(row);
+      if (translated.get(id)?.stored !== stored) translated.set(id, { stored, metadata: metadataOf(row) });
+      return translated.get(id)?.metadata;
     },
     upsert: unsupported,
     findByUid: unsupported,

@@ -22,6 +22,8 @@ export class OidcAdapter implements Adapter {
   }
 
   async upsert(id: string, payload: AdapterPayload, expiresIn: number): Promise<void> {
+    // The library saves a sign-in at each use, mostly unchanged, and reading is far cheaper than writing.
+    if (this.#model === 'Session' && JSON.stringify(await this.find(id)) === JSON.stringify(payload)) return;
     const seconds = expiresIn + (OUTLIVE_EXPIRY.has(this.#model) ? OUTLIVE_SECONDS : 0);
     const record = {
       model: this.#model,

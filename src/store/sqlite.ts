@@ -14,6 +14,8 @@ import {
   type OpenTransaction,
   openTransaction,
 } from './driver.ts';
+import type { Sql } from './sql.ts';
+import { GroupCommit } from './sqlite-group-commit.ts';
 import { preparedSql } from './sqlite-statements.ts';
 
 /** How long a write waits for another process, such as an import on the command line. */
@@ -43,6 +45,13 @@ export async function connectSqlite(url: string, { mustExist, readOnly }: Connec
   const shared = gated(connection, (query) =>
     whenNotBusy(() => (turn.isLocked() ? turn.runExclusive(query) : query())),
   );
+  const group = new GroupCommit(connection.sql, (work) => turn.runExclusive(work));
+  const writing = gated(connection, (query) => whenNotBusy(() => group.add(query))).sql;
+  const sql: Sql = {
+    rows: <Row>(...query: Parameters<Sql['run']>) =>
+      (query[0].startsWith('SELECT') ? shared.sql : writing).rows<Row>(...query),
+    run: (...query) => writing.run(...query),
+  };
 
   async function begin(): Promise<OpenTransaction> {
     const release = await turn.acquire();
@@ -64,7 +73,8 @@ export async function connectSqlite(url: string, { mustExist, readOnly }: Connec
     throw error;
   }
   return {
-    ...shared,
+    sql,
+    queryable: shared.queryable,
     dialect: 'sqlite',
     begin: () => whenNotBusy(begin),
     async newPrismaClient(factory) {

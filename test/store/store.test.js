@@ -72,6 +72,26 @@ describeEachDatabase('the store', (newDatabase) => {
     await other.close();
   });
 
+  test('of writes made at the same moment, one that fails takes no other with it, and none is made twice', async () => {
+    const now = new Date();
+    const results = await Promise.allSettled([
+      store.counters.add('visits', now, 1000),
+      store.counters.add(null, now, 1000),
+      store.counters.add('visits', now, 1000),
+    ]);
+    expect(results.map(({ status }) => status)).toEqual(['fulfilled', 'rejected', 'fulfilled']);
+    expect(await runSql(url, 'SELECT name, count FROM counters')).toEqual([{ name: 'visits', count: 2 }]);
+  });
+
+  test('a write is visible to another process as soon as it is acknowledged', async () => {
+    const seen = async (user) => {
+      await store.users.create(user);
+      return runSql(url, `SELECT id FROM users WHERE id = '${user.id}'`);
+    };
+    const users = [someone(), someone(), someone()];
+    expect(await Promise.all(users.map(seen))).toEqual(users.map(({ id }) => [{ id }]));
+  });
+
   test('nobody reads what a transaction has not committed', async () => {
     const user = someone();
     let seen;
