@@ -150,7 +150,7 @@ describe('input past a limit', () => {
     expect([(await post('/token', 57 * 1024)).status, (await post('/auth', 33 * 1024)).status]).toEqual([
       400, 413,
     ]);
-    const nested = await stack.arrive({ parameters: { login_hint: `${'{"a":'.repeat(900)}` } });
+    const nested = await stack.arrive({ parameters: { login_hint: '{"a":'.repeat(900) } });
     expect(nested.page.callback.searchParams.get('error')).toBe('invalid_request');
   });
 });

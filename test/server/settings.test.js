@@ -1,6 +1,7 @@
 import { generateKeyPairSync } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { variableNames } from '../../src/server/environment.ts';
 import { serverSettings } from '../../src/server/server-settings.ts';
 import { readSettings } from '../../src/server/settings.ts';
 import { startSimulator } from '../../src/simulator/simulator.ts';
@@ -31,7 +32,7 @@ function fileWith(content) {
   return path;
 }
 
-test('the defaults are the documented ones', () => {
+test('an empty value means the default, and the published defaults stay', () => {
   expect(read({ PORT: '' })).toMatchObject({
     HOST: '127.0.0.1',
     PORT: 3000,
@@ -100,11 +101,46 @@ test('a secret can come from a file, but not from both', () => {
   ]);
 });
 
-test('.env.example describes every setting, and no other', () => {
-  const described = Array.from(
-    readFileSync('.env.example', 'utf8').matchAll(/^(?:# )?([A-Z_\d]+)=/gm),
-    ([, name]) => name,
-  );
+describe('.env.example', () => {
+  const text = readFileSync('.env.example', 'utf8');
+  const lines = Array.from(text.matchAll(/^(# )?([A-Z_\d]+)=(.*)$/gm), ([, optional, name, value]) => ({
+    name,
+    value,
+    optional,
+  }));
   const settings = Object.keys(serverSettings.shape).filter((name) => name === name.toUpperCase());
-  expect(described.toSorted()).toEqual(settings.toSorted());
+
+  test('describes every setting once, and no other', () => {
+    expect(lines.map(({ name }) => name).toSorted()).toEqual(settings.toSorted());
+  });
+
+  test('leaves to be filled in exactly those that are required', () => {
+    const required = settings.filter((name) => problemsWith({ [name]: undefined }).length > 0);
+    expect(
+      lines
+        .filter(({ optional }) => !optional)
+        .map(({ name }) => name)
+        .toSorted(),
+    ).toEqual(required.toSorted());
+  });
+
+  test('shows the default of every setting that has one', () => {
+    const defaults = read({ MID_URL: undefined, MID_TLS_CA: undefined });
+    // Its default is an empty list, so its line is an example.
+    expect(defaults.TRUST_PROXY.rules).toEqual([]);
+    const shown = lines.filter(
+      ({ name, optional }) => optional && name !== 'TRUST_PROXY' && defaults[name] !== undefined,
+    );
+    const asShown = read(Object.fromEntries(shown.map(({ name, value }) => [name, value])));
+    const valuesIn = (parsed) => Object.fromEntries(shown.map(({ name }) => [name, parsed[name]]));
+
+    expect(shown.length).toBeGreaterThan(20);
+    expect(shown.filter(({ value }) => value === '')).toEqual([]);
+    expect(valuesIn(asShown)).toEqual(valuesIn(defaults));
+  });
+
+  test('names the settings that can be read from a file', () => {
+    const fromFiles = variableNames(serverSettings).filter((name) => name.endsWith('_FILE'));
+    expect(text.match(/\b[A-Z_]+_FILE\b/g).toSorted()).toEqual(fromFiles.toSorted());
+  });
 });
