@@ -2,6 +2,7 @@ import { lockUser } from '../directory/access.ts';
 import { failAttempt } from '../directory/attempt-records.ts';
 import type { Reason, Refusal } from '../directory/refusals.ts';
 import { blankUser } from '../directory/users.ts';
+import { later } from '../mobileid/clock.ts';
 import type { Signed } from '../mobileid/outcome.ts';
 import { SignatureError, type VerifiedSignature, verifySignature } from '../mobileid/verify.ts';
 import type { Findings } from '../store/attempt-details.ts';
@@ -11,7 +12,7 @@ import type { User } from '../store/users.ts';
 import { type Applicant, firstRefusal } from './admission-checks.ts';
 import { forcedMethod } from './demands.ts';
 import { refuse } from './finish.ts';
-import { later, type Login } from './login.ts';
+import type { Login } from './login.ts';
 import { awaitsCode, holdSignature } from './number-matching.ts';
 import { contentOf } from './phone-text.ts';
 

@@ -1,3 +1,4 @@
+import { Semaphore } from 'async-mutex';
 import type { Attempt } from '../store/attempts.ts';
 import { advance } from './advance.ts';
 import type { Login } from './login.ts';
@@ -5,11 +6,14 @@ import { sendReceipt } from './receipt.ts';
 
 /** More steps than this wait for a later round, so that a slow Mobile ID cannot use up our memory. */
 const MAX_STEPS_UNDER_WAY = 2000;
+/** Each takes a connection. Without a bound, a burst opens hundreds, whose handshakes delay the next round yet more. */
+const MAX_POLLS_AT_ONCE = 64;
 
 /** Takes steps in the background. No request waits for one, so no answer's timing shows whether a phone was asked. */
 export class Driver {
   readonly #login: Login;
   readonly #underWay = new Map<number | symbol, Promise<void>>();
+  readonly #polls = new Semaphore(MAX_POLLS_AT_ONCE);
 
   constructor(login: Login) {
     this.#login = login;
@@ -17,7 +21,13 @@ export class Driver {
 
   nudge(attempt: Attempt): void {
     if (this.#underWay.has(attempt.id) || this.#underWay.size >= MAX_STEPS_UNDER_WAY) return;
-    this.#track(attempt.id, attempt, advance(this.#login, attempt));
+    const login = this.#login;
+    if (!attempt.dueAt || attempt.dueAt > login.clock()) return;
+    const step =
+      attempt.state === 'waiting'
+        ? this.#polls.runExclusive(() => (login.stopping.aborted ? undefined : advance(login, attempt)))
+        : advance(login, attempt);
+    this.#track(attempt.id, attempt, step);
   }
 
   sendReceipt(attempt: Attempt, application: string): void {

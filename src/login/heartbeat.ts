@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import { later } from '../mobileid/clock.ts';
 import { LEASE_MS } from './lease.ts';
-import { later, type Login } from './login.ts';
+import type { Login } from './login.ts';
 import { refusalFor } from './outcomes.ts';
 
 // The schedule of reference guide 8.3.

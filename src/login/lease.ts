@@ -1,6 +1,7 @@
+import { later } from '../mobileid/clock.ts';
 import { SOCKET_TIMEOUT_MS } from '../mobileid/timeouts.ts';
 import type { Attempt, AttemptChanges } from '../store/attempts.ts';
-import { later, type Login } from './login.ts';
+import type { Login } from './login.ts';
 
 /** How long a step is left to the instance that claimed it, before another may take that instance for dead. */
 export const LEASE_MS = SOCKET_TIMEOUT_MS + 5000;

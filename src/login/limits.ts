@@ -1,7 +1,8 @@
 import type { Refusal } from '../directory/refusals.ts';
+import { later } from '../mobileid/clock.ts';
 import type { Attempt, NewAttempt } from '../store/attempts.ts';
 import type { Tables } from '../store/store.ts';
-import { later, type Login, type LoginRules } from './login.ts';
+import type { Login, LoginRules } from './login.ts';
 
 export const WINDOW_MS = 15 * 60_000;
 const HOUR_MS = 60 * 60_000;

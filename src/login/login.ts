@@ -53,7 +53,3 @@ export interface Login {
   /** Fires when the server stops, for calls that would keep it waiting for a person. */
   stopping: AbortSignal;
 }
-
-export function later(time: Date, milliseconds: number): Date {
-  return new Date(time.getTime() + milliseconds);
-}

@@ -1,9 +1,10 @@
+import { later } from '../mobileid/clock.ts';
 import type { Signed } from '../mobileid/outcome.ts';
 import type { Findings } from '../store/attempt-details.ts';
 import type { Attempt } from '../store/attempts.ts';
 import { refuse } from './finish.ts';
 import { isOpen } from './limits.ts';
-import { later, type Login } from './login.ts';
+import type { Login } from './login.ts';
 import { CODE_DIGITS } from './reference.ts';
 
 /** For someone who confirms first, in the last moment, and types afterwards. */

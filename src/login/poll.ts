@@ -1,10 +1,11 @@
+import { later } from '../mobileid/clock.ts';
 import type { Outcome } from '../mobileid/outcome.ts';
 import type { Method } from '../mobileid/profiles.ts';
 import type { Attempt } from '../store/attempts.ts';
 import { admit } from './admission.ts';
 import { forcedMethod } from './demands.ts';
 import { refuse } from './finish.ts';
-import { later, type Login } from './login.ts';
+import type { Login } from './login.ts';
 import { refusalFor } from './outcomes.ts';
 
 /** Time to collect a signature made in the last moment. */

@@ -1,10 +1,11 @@
 import { aboutAttempt } from '../directory/attempt-records.ts';
+import { later } from '../mobileid/clock.ts';
 import { transactionTimeoutMs } from '../mobileid/timeouts.ts';
 import type { Attempt } from '../store/attempts.ts';
 import { refuse } from './finish.ts';
 import { claim, keepingClaim } from './lease.ts';
 import { isOverCeiling } from './limits.ts';
-import { later, type Login } from './login.ts';
+import type { Login } from './login.ts';
 import { contentOf } from './phone-text.ts';
 import { conclude, firstPollAt } from './poll.ts';
 import { imitateSend, reasonToWithhold } from './withholding.ts';

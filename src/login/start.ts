@@ -1,5 +1,6 @@
 import { failAttempt } from '../directory/attempt-records.ts';
 import type { Client } from '../directory/clients.ts';
+import { later } from '../mobileid/clock.ts';
 import type { Language } from '../mobileid/language.ts';
 import type { Msisdn } from '../mobileid/msisdn.ts';
 import { transactionTimeoutMs } from '../mobileid/timeouts.ts';
@@ -7,7 +8,7 @@ import type { Demands } from '../store/attempt-details.ts';
 import type { Attempt } from '../store/attempts.ts';
 import { demandsOf } from './demands.ts';
 import { checkLimits, isWorthRecording } from './limits.ts';
-import { later, type Login } from './login.ts';
+import type { Login } from './login.ts';
 import { networkOf } from './network.ts';
 import { phoneText } from './phone-text.ts';
 import { newCode, newReference } from './reference.ts';

@@ -1,10 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import type { Reason, Refusal } from '../directory/refusals.ts';
+import { later } from '../mobileid/clock.ts';
 import type { Attempt } from '../store/attempts.ts';
 import type { User } from '../store/users.ts';
 import { refuse } from './finish.ts';
 import { recentForNumber } from './limits.ts';
-import { later, type Login } from './login.ts';
+import type { Login } from './login.ts';
 import { refusalFor } from './outcomes.ts';
 import { firstPollAt } from './poll.ts';
 

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Provider } from 'oidc-provider';
-import { later, type Login } from '../login/login.ts';
+import type { Login } from '../login/login.ts';
+import { later } from '../mobileid/clock.ts';
 import { errorCodeOf, messageOf } from '../mobileid/system-error.ts';
 import type { Logout } from '../store/logouts.ts';
 import type { Transaction } from '../store/store.ts';

@@ -1,5 +1,6 @@
 import { errors, Provider } from 'oidc-provider';
 import { hasGuessedTooOften, TOO_MANY_GUESSES } from '../login/guessing.ts';
+import { WINDOW_MS } from '../login/limits.ts';
 import type { Login } from '../login/login.ts';
 
 export const THROTTLED = 'temporarily_unavailable';
@@ -8,7 +9,7 @@ export const THROTTLED = 'temporarily_unavailable';
 export async function throttled(login: Login, at: string, right: boolean): Promise<boolean> {
   const context = Provider.ctx;
   if (!(await hasGuessedTooOften(login, { at, address: context?.ip ?? '', right }))) return right;
-  context?.set('Retry-After', '900');
+  context?.set('Retry-After', String(WINDOW_MS / 1000));
   throw Object.assign(new errors.CustomOIDCProviderError(THROTTLED, TOO_MANY_GUESSES), {
     status: 429,
     statusCode: 429,

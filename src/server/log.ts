@@ -2,6 +2,7 @@ import { type DestinationStream, type Logger, pino } from 'pino';
 import { z } from 'zod';
 import { printable } from '../mobileid/printable.ts';
 import { errorCodeOf, messageOf } from '../mobileid/system-error.ts';
+import type { NewAuditRecord } from '../store/audit-log.ts';
 
 /** A phone number, in whatever text it turns up. Its last three digits stay, to tell two apart. */
 const PHONE_NUMBER = /(?<![\w.-])\+?\d{7,13}(\d{3})(?![\w-])|\+\d{4,6}(\d{3})\b/g;
@@ -31,6 +32,13 @@ export function createLog(
     },
     { write },
   );
+}
+
+/** Leaves out the number and the detail, which the audit log has. */
+export function logAuditRecord(log: Logger, record: NewAuditRecord): void {
+  const { event, outcome, reason, clientId: client, userId: sub, reference, actor } = record;
+  // An import has a record for each row, and one for the whole.
+  if (reason !== 'import') log.info({ event, outcome, reason, client, sub, reference, actor }, 'Audit');
 }
 
 function masked(json: string): string {

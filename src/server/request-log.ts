@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Middleware } from 'koa';
 import type { Logger } from 'pino';
-import type { NewAuditRecord } from '../store/audit-log.ts';
 
 /** Asked for every few seconds. */
 const ROUTINE = /^\/(?:healthz|readyz|metrics|assets\/.*|interaction\/.*\/status)$/;
@@ -27,11 +26,4 @@ export function requestLog(log: Logger): Middleware {
       'Request',
     );
   };
-}
-
-/** Leaves out the number and the detail, which the audit log has. */
-export function logAuditRecord(log: Logger, record: NewAuditRecord): void {
-  const { event, outcome, reason, clientId: client, userId: sub, reference, actor } = record;
-  // An import has a record for each row, and one for the whole.
-  if (reason !== 'import') log.info({ event, outcome, reason, client, sub, reference, actor }, 'Audit');
 }

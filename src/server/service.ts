@@ -24,10 +24,9 @@ import { certificatesInUse } from './certificates.ts';
 import { LiveCredentials } from './credentials/live-credentials.ts';
 import { basePathOf, edge } from './edge.ts';
 import { healthRoutes } from './health.ts';
-import { createLog } from './log.ts';
+import { createLog, logAuditRecord } from './log.ts';
 import { loginRules } from './login-rules.ts';
 import { metricsRoutes } from './metrics.ts';
-import { logAuditRecord } from './request-log.ts';
 import type { ServerSettings } from './server-settings.ts';
 
 export interface ServiceOptions {

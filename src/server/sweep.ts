@@ -1,7 +1,6 @@
-import { later } from '../login/login.ts';
+import { DAY_MS, later } from '../mobileid/clock.ts';
 import type { Store } from '../store/store.ts';
 
-const DAY_MS = 86_400_000;
 const BATCH = 500;
 /** More in one round than requests can add until the next, and few enough not to hold up a stop for long. */
 const MAX_BATCHES = 1000;

@@ -79,7 +79,10 @@ export function deferred<Own extends object>(
     (path: (string | symbol)[]) =>
     async (...args: unknown[]): Promise<unknown> => {
       let [owner, member]: unknown[] = [undefined, (await load()).models];
-      for (const key of path) [owner, member] = [member, Reflect.get(Object(member), key)];
+      for (const key of path) {
+        owner = member;
+        member = Reflect.get(Object(owner), key);
+      }
       if (typeof member !== 'function') throw new TypeError(`Prisma has no ${path.map(String).join('.')}`);
       return Reflect.apply(member, owner, args);
     };

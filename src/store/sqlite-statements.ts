@@ -37,7 +37,7 @@ export function preparedSql(adapter: object): Sql {
   return {
     async rows<Row>(text: string, values: Value[] = []) {
       const { statement, columns } = reader(text);
-      const rows = statement.all(values.map(stored)).map((cells) => {
+      const rows = statement.all(values.map(toCell)).map((cells) => {
         const row: Record<string, unknown> = {};
         columns.forEach(({ field, read }, index) => {
           const cell = cells[index];
@@ -47,10 +47,10 @@ export function preparedSql(adapter: object): Sql {
       });
       return asRows<Row>(rows);
     },
-    run: async (text, values = []) => prepared(text).run(values.map(stored)).changes,
+    run: async (text, values = []) => prepared(text).run(values.map(toCell)).changes,
   };
 }
 
-function stored(value: Value): string | number | null {
+function toCell(value: Value): string | number | null {
   return typeof value === 'boolean' || (typeof value === 'object' && value !== null) ? Number(value) : value;
 }

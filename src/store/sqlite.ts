@@ -1,7 +1,6 @@
 import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import { PrismaBetterSqlite3 } from '@prisma/adapter-better-sqlite3';
 import { Mutex } from 'async-mutex';
 import { z } from 'zod';
@@ -15,6 +14,7 @@ import {
   openTransaction,
 } from './driver.ts';
 import type { Sql } from './sql.ts';
+import { sqliteFileOf } from './sqlite-file.ts';
 import { GroupCommit } from './sqlite-group-commit.ts';
 import { preparedSql } from './sqlite-statements.ts';
 
@@ -23,10 +23,6 @@ const BUSY_TIMEOUT_MS = 30_000;
 const MAX_BUSY_PAUSE_MS = 50;
 
 const wrappedByPrisma = z.object({ cause: z.object({ originalCode: z.string() }) });
-
-export function sqliteFileOf(url: string): string {
-  return url.startsWith('file://') ? fileURLToPath(url) : url.slice('file:'.length);
-}
 
 /**
  * All queries share one connection, so a write made while a transaction is open would join it and vanish with its

@@ -12,7 +12,7 @@ export class WrongSecretKeyError extends Error {
 }
 
 /** AES-256-GCM. The context is authenticated too, so a sealed value cannot be moved to another row. */
-export class Sealer {
+class Sealer {
   readonly #key: Buffer;
 
   constructor(key: Buffer) {

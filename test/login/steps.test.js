@@ -1,10 +1,12 @@
 import { admit } from '../../src/login/admission.ts';
 import { advance } from '../../src/login/advance.ts';
+import { Driver } from '../../src/login/driver.ts';
 import { redeem, refuse } from '../../src/login/finish.ts';
 import { describeEachDatabase } from '../support/databases.js';
 import { startBareLogin } from '../support/login.js';
 import { freePort } from '../support/postgresql.js';
 import { newNumber } from '../support/stack.js';
+import { waitFor } from '../support/wait-for.js';
 
 describeEachDatabase('the steps of an attempt', (newDatabase) => {
   let bare, login;
@@ -38,6 +40,28 @@ describeEachDatabase('the steps of an attempt', (newDatabase) => {
     await manyAtOnce(() => advance(login, queued));
     expect(bare.simulator.phone(msisdn).received).toBe(1);
     expect((await attempt()).state).toBe('waiting');
+  });
+
+  test('when many are due together, 64 status queries are under way at a time, and all get their turn', async () => {
+    const all = [];
+    for (let count = 0; count < 70; count++) all.push(await waiting());
+    bare.pass(login.rules.firstPollMs);
+    let [asked, answer] = [0];
+    const answering = new Promise((resolve) => (answer = resolve));
+    const queryStatus = async (query) => {
+      asked++;
+      await answering;
+      return login.mobileId.queryStatus(query);
+    };
+    const driver = new Driver({ ...login, mobileId: { queryStatus } });
+    for (const { attempt } of all) driver.nudge(await attempt());
+    await waitFor(() => asked >= 64);
+    // It is written after whatever the others would have claimed.
+    await login.store.counters.add('marker', login.clock(), 1000);
+    expect(asked).toBe(64);
+    answer();
+    await driver.settled();
+    expect(all.map(({ phone }) => phone.statusQueries)).toEqual(all.map(() => 1));
   });
 
   test('however often it is advanced, Mobile ID is asked at the set pace', async () => {

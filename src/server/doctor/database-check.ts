@@ -1,9 +1,9 @@
 import { accessSync, constants, existsSync, statSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { dirname } from 'node:path';
 import { printable } from '../../mobileid/printable.ts';
 import { errorCodeOf, messageOf } from '../../mobileid/system-error.ts';
 import { rehearseStart } from '../../store/rehearsal.ts';
+import { sqliteFileOf } from '../../store/sqlite-file.ts';
 import { WrongSecretKeyError } from '../../store/vault.ts';
 import type { StoreSettings } from '../settings.ts';
 import { failed, type Finding, ok, warning } from './finding.ts';
@@ -14,7 +14,7 @@ const IF_EXPECTED =
 /** Creates nothing and changes nothing. */
 export async function checkDatabase({ DATABASE_URL: url, SECRET_KEY }: StoreSettings): Promise<Finding> {
   try {
-    const file = sqliteFile(url);
+    const file = url.startsWith('file:') ? sqliteFileOf(url) : undefined;
     if (file && !existsSync(file)) return checkPlaceFor(file);
     // A PostgreSQL URL may hold a password.
     const name = file ?? 'The PostgreSQL database';
@@ -35,11 +35,6 @@ export async function checkDatabase({ DATABASE_URL: url, SECRET_KEY }: StoreSett
         : 'Check host, port, user, password and database in DATABASE_URL, that the server runs, and that the user may create tables.',
     );
   }
-}
-
-function sqliteFile(url: string): string | undefined {
-  if (!url.startsWith('file:')) return undefined;
-  return url.startsWith('file://') ? fileURLToPath(url) : resolve(url.slice('file:'.length));
 }
 
 function checkPlaceFor(file: string): Finding {
