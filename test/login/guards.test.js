@@ -4,6 +4,7 @@ import { admit } from '../../src/login/admission.ts';
 import { advance } from '../../src/login/advance.ts';
 import { redeem, refuse } from '../../src/login/finish.ts';
 import { claim } from '../../src/login/lease.ts';
+import { checkLimits } from '../../src/login/limits.ts';
 import { tryCode } from '../../src/login/number-matching.ts';
 import { send } from '../../src/login/send.ts';
 import { startAttempt } from '../../src/login/start.ts';
@@ -107,6 +108,13 @@ describe('admission', () => {
     expect(await login.store.refusedSerials.of((await userOf(started)).id)).toEqual([]);
   });
 
+  test('offers an admin no serial of someone refused for another reason', async () => {
+    const started = await sent({ client: { groups: ['staff'] } });
+    await sign(started);
+    expect(await stateOf(started)).toBe('not_allowed');
+    expect(await login.store.refusedSerials.of((await userOf(started)).id)).toEqual([]);
+  });
+
   test('approves nothing if the pin could not be set', async () => {
     const started = await sent();
     const swap = jest.spyOn(Object.getPrototypeOf(login.store.users), 'swapPin').mockResolvedValue(false);
@@ -117,6 +125,13 @@ describe('admission', () => {
     }
     expect(await stateOf(started)).toBe('waiting');
   });
+});
+
+test('a known browser is not held to the limit of its address', async () => {
+  const origin = { msisdn: newNumber(), network: '192.0.2.1', createdAt: login.clock() };
+  const check = (browser) =>
+    checkLimits(login.store, { ...login.rules, limitPerAddress: 0 }, { ...origin, browser });
+  expect([await check(null), await check('known')]).toEqual([{ reason: 'too_many_for_address' }, undefined]);
 });
 
 describe('sending', () => {
@@ -184,6 +199,15 @@ describe('number matching', () => {
       await type(started, '0000');
       expect((await started.attempt()).typedCode).toBeNull();
     }
+  });
+
+  test('does not ask Mobile ID again for a signature that it holds', async () => {
+    const started = await matching();
+    await sign(started);
+    await type(started, await codeOf(started));
+    bare.pass(2000);
+    await advance(login, await started.attempt());
+    expect([await stateOf(started), started.phone.statusQueries]).toEqual(['approved', 1]);
   });
 
   test('holds a signature for a limited time, however often it is looked at', async () => {

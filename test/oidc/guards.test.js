@@ -28,6 +28,41 @@ test('a live sign-in does not serve a wish for the location', async () => {
   expect((await stack.arrive({ visitor, ...options })).page.html).toContain('name="msisdn"');
 });
 
+test('a client that asks every time does so even when our clock is behind the confirmation', async () => {
+  const application = await stack.addApplication({ id: 'always', maxAge: 0 });
+  const { visitor } = await stack.signIn(await stack.addUser());
+  stack.clock.advance(-120_000);
+  const { page } = await stack.arrive({ visitor, application });
+  stack.clock.advance(120_000);
+  expect(page.html).toContain('name="msisdn"');
+});
+
+test('a level that was not reached gives no code, even if the attempt was approved', async () => {
+  const number = await stack.addUser();
+  const { visitor, page } = await stack.begin(number, { parameters: { acr_values: 'mid_al3_mobileapp' } });
+  (await stack.ringing(number, page)).approve();
+  await waitFor(async () => (await visitor.status(page)).state === 'approved');
+  await stack.store.attempts.step(await attemptOf(page), { findings: { method: 'sim' } });
+  const { callback } = await visitor.open(page.url);
+  expect(callback.searchParams.get('error')).toBe('unmet_authentication_requirements');
+});
+
+test('a transaction approval is refused for a client that may use only the SIM', async () => {
+  const application = await stack.addApplication({ id: 'sim', method: 'sim', allowDtbd: true });
+  const dtbd = JSON.stringify({ type: 'Payment', dtbd: [{ key: 'Amount', value: 'CHF 10' }] });
+  await expect(application.begin({ dtbd }, oidc.buildAuthorizationUrlWithPAR)).rejects.toMatchObject({
+    error: 'unmet_authentication_requirements',
+  });
+});
+
+test('offline_access is not granted to a client that was not given it', async () => {
+  const application = await stack.addApplication({ id: 'online', scopes: [] });
+  const parameters = { scope: 'openid offline_access' };
+  expect((await stack.signIn(await stack.addUser(), { application, parameters })).tokens.scope).toBe(
+    'openid',
+  );
+});
+
 test("an admin's code for another client does not open the console", async () => {
   const { visitor } = await stack.signIn(await stack.addUser({ admin: true }));
   const { searchParams } = new URL((await visitor.request(`${stack.issuer}/admin`)).headers.location);
@@ -107,6 +142,17 @@ describe('a CIBA request', () => {
     await expect(begin({ scope: 'openid', login_hint_token: 'any' })).rejects.toMatchObject({
       error_description: expect.stringContaining('not supported'),
     });
+  });
+
+  test('that is refused leaves nothing stored', async () => {
+    const model = 'BackchannelAuthenticationRequest';
+    const stored = async () =>
+      (await stack.store.oidcRecords.ofUsers(model, ['whoever signs'], stack.clock())).length;
+    const before = await stored();
+    const parameters = { scope: 'openid', login_hint: await stack.addUser() };
+    await begin(parameters);
+    await expect(begin(parameters)).rejects.toMatchObject({ error_description: 'phone_busy' });
+    expect(await stored()).toBe(before + 1);
   });
 
   test('that has expired is no success when the person confirms after all', async () => {
