@@ -53,7 +53,8 @@ describeEachDatabase('the steps of an attempt', (newDatabase) => {
       await answering;
       return login.mobileId.queryStatus(query);
     };
-    const driver = new Driver({ ...login, mobileId: { queryStatus } });
+    const mobileId = Object.assign(Object.create(login.mobileId), { queryStatus });
+    const driver = new Driver({ ...login, mobileId });
     for (const { attempt } of all) driver.nudge(await attempt());
     await waitFor(() => asked >= 64);
     // It is written after whatever the others would have claimed.
