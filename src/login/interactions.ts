@@ -27,8 +27,8 @@ export type FindInteraction = (context: Context) => Promise<Interaction | undefi
 export interface ConsoleSignIn {
   /** Always asks the phone. The browser comes back to /admin/callback with `state`, and `code` or `error`. */
   authorizationUrl(state: string, verifier: string): string;
-  /** Gives the `sub` of who signed in, once, and only for the verifier that the URL was made with. */
-  redeem(code: string, verifier: string): Promise<string | undefined>;
+  /** Gives who signed in, once, and only for the verifier that the URL was made with. */
+  redeem(code: string, verifier: string): Promise<Authentication | undefined>;
 }
 
 /** The same for CIBA, where no browser takes part. */

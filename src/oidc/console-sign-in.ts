@@ -3,6 +3,7 @@ import { errors, type Provider } from 'oidc-provider';
 import { CONSOLE_CLIENT_ID } from '../directory/clients.ts';
 import type { ConsoleSignIn } from '../login/interactions.ts';
 import { consoleCallback } from './clients.ts';
+import { proofIn } from './proof.ts';
 
 export function consoleSignIn(currentProvider: () => Provider): ConsoleSignIn {
   return {
@@ -25,7 +26,7 @@ export function consoleSignIn(currentProvider: () => Provider): ConsoleSignIn {
         return undefined;
       try {
         await code.consume();
-        return code.accountId;
+        return proofIn(code)?.authentication;
       } catch (error) {
         if (error instanceof errors.InvalidGrant) return undefined;
         throw error;

@@ -2,6 +2,7 @@ import { randomBytes, timingSafeEqual } from 'node:crypto';
 import type { Context } from 'koa';
 import { z } from 'zod';
 import { isActiveAdmin } from '../../directory/users.ts';
+import type { Authentication } from '../../login/authentication.ts';
 import { later } from '../../mobileid/clock.ts';
 import type { User } from '../../store/users.ts';
 import { Cookies } from './cookies.ts';
@@ -11,7 +12,7 @@ const MODEL = 'ConsoleSession';
 /** Counted from the confirmation on the phone. Use never extends it. */
 const LIFETIME_MS = 3_600_000;
 
-const stored = z.object({ sub: z.string(), csrfToken: z.string() });
+const stored = z.object({ sub: z.string(), epoch: z.number(), csrfToken: z.string() });
 
 export interface Session {
   id: string;
@@ -24,16 +25,20 @@ export function randomToken(): string {
 }
 
 /** False if that user may not use the console. */
-export async function startSession(parts: ConsoleParts, context: Context, sub: string): Promise<boolean> {
-  if (!(await findAdmin(parts, sub))) return false;
+export async function startSession(
+  parts: ConsoleParts,
+  context: Context,
+  { userId: sub, epoch, at }: Authentication,
+): Promise<boolean> {
+  if (!(await findAdmin(parts, sub, epoch))) return false;
   const id = randomToken();
   // With `userId`, whatever ends the user's access ends this too.
   await parts.store.oidcRecords.save({
     model: MODEL,
     id,
     userId: sub,
-    payload: { sub, csrfToken: randomToken() },
-    expiresAt: later(parts.clock(), LIFETIME_MS),
+    payload: { sub, epoch, csrfToken: randomToken() },
+    expiresAt: later(new Date(at * 1000), LIFETIME_MS),
   });
   new Cookies(parts, context).write('session', id);
   return true;
@@ -44,8 +49,8 @@ export async function findSession(parts: ConsoleParts, context: Context): Promis
   const id = new Cookies(parts, context).read('session', z.string());
   const record = id && (await parts.store.oidcRecords.get(MODEL, id, parts.clock()));
   if (!id || !record) return undefined;
-  const { sub, csrfToken } = stored.parse(record.payload);
-  const admin = await findAdmin(parts, sub);
+  const { sub, epoch, csrfToken } = stored.parse(record.payload);
+  const admin = await findAdmin(parts, sub, epoch);
   if (admin) return { id, admin, csrfToken };
   await endSession(parts, context, id);
   return undefined;
@@ -61,7 +66,8 @@ export function hasCsrfToken({ csrfToken }: Session, form: URLSearchParams): boo
   return expected.length === presented.length && timingSafeEqual(expected, presented);
 }
 
-async function findAdmin({ store }: ConsoleParts, sub: string): Promise<User | undefined> {
+/** The epoch stops a sign-in that was under way while the user's access was ended. */
+async function findAdmin({ store }: ConsoleParts, sub: string, epoch: number): Promise<User | undefined> {
   const user = await store.users.get(sub);
-  return isActiveAdmin(user) ? user : undefined;
+  return user?.accessEpoch === epoch && isActiveAdmin(user) ? user : undefined;
 }

@@ -40,8 +40,8 @@ export async function finishSignIn(parts: ConsoleParts, context: Context): Promi
   const { state, code } = context.query;
   const all = cookies.read('sign_ins', pendingSignIns) ?? [];
   const pending = all.find((entry) => entry.state === state);
-  const sub = pending && typeof code === 'string' && (await parts.signIn.redeem(code, pending.verifier));
-  if (!pending || !sub || !(await startSession(parts, context, sub)))
+  const who = pending && typeof code === 'string' && (await parts.signIn.redeem(code, pending.verifier));
+  if (!pending || !who || !(await startSession(parts, context, who)))
     return showOutside(parts, context, 'not_signed_in');
   cookies.write(
     'sign_ins',

@@ -120,6 +120,19 @@ describe('who may use the console', () => {
     expect((await stack.visitor({ cookie }).request(callback)).problem).toBe('not_signed_in');
   });
 
+  test('neither a code nor a session that slipped past an end of access opens it', async () => {
+    const [visitor, number] = [stack.visitor(), await stack.addUser({ admin: true })];
+    const { id } = await stack.store.users.getByNumber(number);
+    const { callback } = await callbackFor(stack, visitor, number);
+    await stack.store.users.beginEpoch([id]);
+    expect((await visitor.open(callback)).problem).toBe('not_signed_in');
+
+    await visitor.open((await callbackFor(stack, visitor, number)).callback);
+    expect((await visitor.request(admin.url())).status).toBe(200);
+    await stack.store.users.beginEpoch([id]);
+    expect((await visitor.request(admin.url())).status).toBe(303);
+  });
+
   test('the sign-in returns to the page that was asked for, and all its links stay under the issuer', async () => {
     const { front } = await signInAdmin(stack, {}, '/users?search=079');
     expect(front.url).toBe(`${stack.issuer}/admin/users?search=079`);
