@@ -35,8 +35,16 @@ export class OidcAdapter implements Adapter {
       clientId: payload.clientId,
       expiresAt: new Date(this.#clock().getTime() + seconds * 1000),
     };
-    if (this.#model !== 'ReplayDetection') return this.#records.save(record);
-    if (!(await this.#records.insert(record))) throw new errors.InvalidRequest('this token was used before');
+    if (this.#model === 'ReplayDetection') {
+      if (!(await this.#records.insert(record)))
+        throw new errors.InvalidRequest('this token was used before');
+    } else if (this.#model === 'Interaction' && payload.result) {
+      // A second tab's result must not bring back an interaction that has given its code.
+      if (!(await this.#records.replacePayload(record)))
+        throw new errors.SessionNotFound('interaction has ended');
+    } else {
+      await this.#records.save(record);
+    }
   }
 
   async find(id: string): Promise<AdapterPayload | undefined> {

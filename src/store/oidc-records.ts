@@ -47,6 +47,12 @@ export class OidcRecords {
     await this.#sql.run(...insertion('oidc_records', this.#toRow(record), OR_REPLACE));
   }
 
+  /** False if the record is gone, which it then stays. */
+  async replacePayload(record: NewOidcRecord): Promise<boolean> {
+    const { id, sealed } = this.#toRow(record);
+    return (await this.#sql.run('UPDATE oidc_records SET sealed = ? WHERE id = ?', [sealed, id])) === 1;
+  }
+
   /** False if the id was there already. */
   insert(record: NewOidcRecord): Promise<boolean> {
     return insertIfNew(this.#sql, 'oidc_records', this.#toRow(record));

@@ -54,6 +54,16 @@ describeEachDatabase("oidc-provider's adapter", (newDatabase) => {
     expect(await winners(() => adapter('Interaction').destroy('uid'))).toBe(1);
   });
 
+  test('a result that comes late does not bring an ended interaction back', async () => {
+    const [interactions, finished] = [adapter('Interaction'), { result: { consent: {} } }];
+    await interactions.upsert('late', {}, 60);
+    await interactions.upsert('late', finished, 60);
+    expect(await interactions.find('late')).toEqual(finished);
+    await interactions.destroy('late');
+    await expect(interactions.upsert('late', finished, 60)).rejects.toMatchObject({ status: 400 });
+    expect(await interactions.find('late')).toBeUndefined();
+  });
+
   test('of 20 parallel redemptions of one code, at most one gets tokens', async () => {
     const { visitor } = await stack.signIn(await stack.addUser());
     const { request, page } = await stack.arrive({ visitor });
