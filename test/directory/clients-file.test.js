@@ -112,8 +112,11 @@ describe('reading a file of clients', () => {
       [file('a', 'public: true', 'groups:'), 'Line 5: groups has no value'],
       [file('a', 'public: true', 'countries:', '  - CH', '  - Swiss'), 'Line 7: "Swiss" is not'],
       [file('a', 'public: true', 'public: false'), 'Line 5: Map keys must be unique'],
-      [file('a', 'public: true', 'secretEnv: ONE'), 'Line 5: A public client has no secret'],
-      [file('a', 'public: true', 'requirePkce: false'), 'Line 2: A public client cannot do without PKCE'],
+      [
+        file('a', 'public: true', 'secretEnv: ONE'),
+        'Line 5: A client that is public, or uses private_key_jwt, has no secret',
+      ],
+      [file('a', 'public: true', 'requirePkce: false'), 'Line 5: A public client cannot do without PKCE'],
       [file('a', 'public: true', 'name: *nowhere'), 'Line 5: Unresolved alias'],
       [file('a', 'public: true', 'name: !ENV NAME'), 'Line 5: Unresolved tag'],
       [file('a', 'public: true', '__proto__: {}'), 'Line 5: The key "__proto__"'],
