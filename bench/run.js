@@ -1,6 +1,6 @@
-import { createDatabase } from './data/database.js';
-import { postgresqlEngine } from './data/postgresql.js';
-import { sqliteEngine } from './data/sqlite.js';
+import { createDatabase } from './databases/database.js';
+import { postgresqlEngine } from './databases/postgresql.js';
+import { sqliteEngine } from './databases/sqlite.js';
 import { floorLogins, serverLogins } from './load/login.js';
 import { BASE_USERS } from './options.js';
 import { measureConsole } from './parts/console.js';

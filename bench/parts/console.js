@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { GROUPS, RARE_NAME } from '../data/names.js';
+import { GROUPS, RARE_NAME } from '../databases/names.js';
 import { Browser } from '../load/browser.js';
 import { percentile } from '../load/drive.js';
 import { check } from '../load/http.js';
