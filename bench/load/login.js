@@ -15,10 +15,13 @@ export async function reachWaitingPage(browser, path, number) {
   return { page, waiting: page.path === form.path };
 }
 
+export class TimedOut extends Error {}
+
 /** One status poll. A login that has failed throws. */
 export async function isApproved(browser, page) {
   const response = await browser.open(`${page.path}/status`);
-  const { state } = jsonOf(response);
+  const { state, error } = jsonOf(response);
+  if (error === 'timeout') throw new TimedOut('A login ran out of time');
   check(state === 'waiting' || state === 'approved', 'a login that goes on', response);
   return state === 'approved';
 }

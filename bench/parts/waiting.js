@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { authorizationRequest } from '../load/application.js';
 import { Browser } from '../load/browser.js';
 import { percentile } from '../load/drive.js';
-import { finishAs, isApproved, reachWaitingPage } from '../load/login.js';
+import { finishAs, isApproved, reachWaitingPage, TimedOut } from '../load/login.js';
 import { startServer } from '../processes/servers.js';
 import { profiled } from './profile.js';
 
@@ -20,6 +20,7 @@ export async function measureWaiting(bench, database) {
   const server = await startServer(bench, database);
   const polls = [];
   const logins = [];
+  let timedOut = 0;
   const failure = new AbortController();
   const failed = new Promise((_resolve, reject) => {
     failure.signal.addEventListener('abort', () => reject(failure.signal.reason));
@@ -32,7 +33,8 @@ export async function measureWaiting(bench, database) {
     const login = pollUntilApproved(browser, page, polls).then(async () =>
       finishAs(number, request, await browser.open(page.path)),
     );
-    logins.push(login.catch((error) => failure.abort(error)));
+    // On a machine that cannot keep up, that is the result and no fault.
+    logins.push(login.catch((error) => (error instanceof TimedOut ? timedOut++ : failure.abort(error))));
   }
 
   const queue = numbers.values();
@@ -59,7 +61,12 @@ export async function measureWaiting(bench, database) {
   const { peakMemoryMb } = await server.ask('usage');
   await server.stop();
   await simulator.ask('configure', numbers, { answer: 'approve' });
-  return { finished: logins.length, ...held, overallPollP99Ms: percentile(polls, 99), peakMemoryMb };
+  return {
+    finished: logins.length - timedOut,
+    ...held,
+    overallPollP99Ms: percentile(polls, 99),
+    peakMemoryMb,
+  };
 }
 
 async function pollUntilApproved(browser, page, latencies) {

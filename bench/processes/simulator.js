@@ -16,7 +16,9 @@ answer({
     }),
   async approve(numbers, pauseMs) {
     for (const number of numbers) {
-      simulator.phone(number).approve();
+      const phone = simulator.phone(number);
+      // Its request may have run out of time.
+      if (phone.request) phone.approve();
       await sleep(pauseMs);
     }
   },
