@@ -8,9 +8,13 @@ import { poll } from './poll.ts';
 import { send } from './send.ts';
 import { imitatePoll } from './withholding.ts';
 
+export function isDue({ dueAt }: Attempt, now: Date): boolean {
+  return dueAt !== null && dueAt <= now;
+}
+
 /** Takes the attempt's next step, if that is due and nobody else takes it. */
 export async function advance(login: Login, attempt: Attempt): Promise<void> {
-  if (!attempt.dueAt || attempt.dueAt > login.clock()) return;
+  if (!isDue(attempt, login.clock())) return;
   if (!isOpen(attempt)) {
     return attempt.demands.backchannel
       ? reportBack(login, attempt)

@@ -1,6 +1,6 @@
 import { Semaphore } from 'async-mutex';
 import type { Attempt } from '../store/attempts.ts';
-import { advance } from './advance.ts';
+import { advance, isDue } from './advance.ts';
 import type { Login } from './login.ts';
 import { sendReceipt } from './receipt.ts';
 
@@ -22,7 +22,7 @@ export class Driver {
   nudge(attempt: Attempt): void {
     if (this.#underWay.has(attempt.id) || this.#underWay.size >= MAX_STEPS_UNDER_WAY) return;
     const login = this.#login;
-    if (!attempt.dueAt || attempt.dueAt > login.clock()) return;
+    if (!isDue(attempt, login.clock())) return;
     const step =
       attempt.state === 'waiting'
         ? this.#polls.runExclusive(() => (login.stopping.aborted ? undefined : advance(login, attempt)))
