@@ -25,6 +25,7 @@ export const ENROLLMENT_MODES = ['invited', 'pinned', 'open'] as const;
 
 export interface LoginRules {
   enrollment: (typeof ENROLLMENT_MODES)[number];
+  consoleNumberMatching: boolean;
   prefix: string;
   trust: Trust;
   allowSha1: boolean;

@@ -10,7 +10,6 @@ import { secretMatches } from '../directory/client-secrets.ts';
 import { type Client, CONSOLE_CLIENT_ID, findClientRow, toClient } from '../directory/clients.ts';
 import type { Login } from '../login/login.ts';
 import type { ClientRow } from '../store/clients.ts';
-import type { Store } from '../store/store.ts';
 import { metadataOf } from './client-metadata.ts';
 import { throttled } from './throttling.ts';
 
@@ -41,13 +40,14 @@ export function entryOf(client: OidcClient): Client {
 export type FindClientRow = (id: string) => Promise<ClientRow | undefined>;
 
 /** The console is a client like any other, but nobody can change or remove it. */
-export function clientFinder(store: Store, issuer: string): FindClientRow {
+export function clientFinder({ store, rules }: Login, issuer: string): FindClientRow {
   const options = {
     name: 'Administration',
     redirectUris: [consoleCallback(issuer)],
     public: true,
     scopes: [],
     maxAge: 0,
+    numberMatching: rules.consoleNumberMatching,
   };
   const secretless = { secretHash: null, previousSecretHash: null, createdAt: new Date(0) };
   const consoleRow = { ...secretless, id: CONSOLE_CLIENT_ID, options: JSON.stringify(options) };

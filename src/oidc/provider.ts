@@ -38,7 +38,7 @@ export interface ProviderOptions extends Lifetimes {
 export function createProvider(options: ProviderOptions, jwks: JWKS): Provider {
   const { issuer, login, pages } = options;
   const { store, clock, log } = login;
-  const clients = clientAdapter(clientFinder(store, issuer));
+  const clients = clientAdapter(clientFinder(login, issuer));
   const findByAuthentication = accountFinder(store);
   const algorithms = [...SIGNING_ALGORITHMS];
   const provider = new Provider(issuer, {

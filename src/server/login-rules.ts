@@ -6,6 +6,7 @@ import type { ServerSettings } from './server-settings.ts';
 export function loginRules(settings: ServerSettings, credentials: LiveCredentials): LoginRules {
   return {
     enrollment: settings.ENROLLMENT,
+    consoleNumberMatching: settings.CONSOLE_NUMBER_MATCHING,
     prefix: settings.MID_PREFIX,
     get trust() {
       return credentials.settings.MID_TRUST;

@@ -20,6 +20,7 @@ export const serverSettings = mobileIdSettings
     LOG_LEVEL: oneOf(['debug', 'info', 'warn', 'error', 'silent'], 'info'),
 
     ENROLLMENT: oneOf(ENROLLMENT_MODES, 'invited'),
+    CONSOLE_NUMBER_MATCHING: onOrOff(false),
     SESSION_MINUTES: wholeNumber(1, 30 * 24 * 60, 8 * 60),
     REFRESH_TOKEN_DAYS: wholeNumber(1, 365, 30),
     KEY_ROTATION_DAYS: wholeNumber(1, 3650, 90),
