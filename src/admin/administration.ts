@@ -1,3 +1,4 @@
+import type { IncomingMessage } from 'node:http';
 import type { Logger } from 'pino';
 import type { Directory } from '../directory/directory.ts';
 import type { ServiceHealth } from '../login/heartbeat.ts';
@@ -15,6 +16,20 @@ export interface CertificateInUse {
   expiresAt: Date;
 }
 
+/** A peer that forwards but is not trusted; the same in front of a trusted one; a trusted one that names nobody. */
+export const PROXY_PROBLEMS = ['untrusted', 'chained', 'silent'] as const;
+
+export interface ProxyProblem {
+  kind: (typeof PROXY_PROBLEMS)[number];
+  address: string;
+}
+
+export interface ProxyWarning extends ProxyProblem {
+  seenAt: Date;
+  /** Whether the admin's own request came that way. */
+  own: boolean;
+}
+
 /** What the console and the API work with. */
 export interface Administration {
   issuer: string;
@@ -23,6 +38,8 @@ export interface Administration {
   log: Logger;
   mobileId: MobileIdClient;
   enrollment: LoginRules['enrollment'];
+  consoleNumberMatching: boolean;
+  proxyWarnings(adminsRequest: IncomingMessage): Promise<ProxyWarning[]>;
   health(): ServiceHealth;
   certificates(): CertificateInUse[];
 }

@@ -21,6 +21,10 @@ export function register(program: Command): void {
     .option('--issuer <url>', "this provider's public URL")
     .option('--ap-id <id>', "the provider id from your contract; '' if you have none yet")
     .option('--prefix <text>', "the prefix from your contract; '' if you have none yet")
+    .option(
+      '--trust-proxy <addresses>',
+      "the addresses or ranges of your TLS proxies; '' for none (default: 127.0.0.1)",
+    )
     .option('--roots-url <url>', 'the folder to download the roots from', parseFolderUrl, ROOTS_URL)
     .option('--no-download', 'do not download the roots')
     .option('--json', 'print JSON')
@@ -44,7 +48,9 @@ async function init(options: Options): Promise<void> {
   const roots = await provideRoots(SWISSCOM_ROOTS, FILES.roots, source);
 
   const written = readEnvFile(FILES.env);
-  const empty = QUESTIONS.map(({ setting }) => setting).filter((setting) => !written[setting]);
+  const empty = QUESTIONS.filter(({ setting, fallback }) => !written[setting] && !fallback).map(
+    ({ setting }) => setting,
+  );
   const trustsElsewhere = resolve(written['MID_TRUST'] ?? '') !== resolve(FILES.roots);
   const certificate = installation && { file: FILES.certificate, sha256: sha256Of(installation.certificate) };
   print(

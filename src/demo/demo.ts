@@ -88,6 +88,7 @@ function demoSettings(url: string, folder: string): Record<string, string> {
     DATABASE_URL: `file:${join(folder, 'demo.db')}`,
     SECRET_KEY: randomBytes(32).toString('hex'),
     ENROLLMENT: 'open',
+    CONSOLE_NUMBER_MATCHING: 'true',
     LOG_LEVEL: 'warn',
     // The virtual phone is quick, and trying out the failures is the point.
     MID_FIRST_POLL_MS: '500',

@@ -4,6 +4,7 @@ import type { Login } from '../login/login.ts';
 import type { LogoutCourier } from '../oidc/logout-courier.ts';
 import type { RotatingProvider } from '../oidc/signing-keys.ts';
 import type { LiveCredentials } from './credentials/live-credentials.ts';
+import type { ProxyWatch } from './proxy-watch/proxy-watch.ts';
 import { repeat, type Repeating } from './repeat.ts';
 import type { ServerSettings } from './server-settings.ts';
 import { sweep } from './sweep.ts';
@@ -12,6 +13,7 @@ const SWEEP_PAUSE_MS = 60_000;
 const KEYS_PAUSE_MS = 1000;
 const CERTIFICATES_PAUSE_MS = 1000;
 const LOGOUTS_PAUSE_MS = 500;
+const PROXIES_PAUSE_MS = 500;
 const MAX_DRIVER_PAUSE_MS = 500;
 
 interface Parts {
@@ -21,11 +23,12 @@ interface Parts {
   credentials: LiveCredentials;
   courier: LogoutCourier;
   heartbeat: Heartbeat;
+  proxyWatch: ProxyWatch;
 }
 
 /** Everything that the server does unasked. Stopping waits for the steps and deliveries under way. */
 export function startBackground(settings: ServerSettings, parts: Parts): Repeating {
-  const { login, driver, provider, credentials, courier, heartbeat } = parts;
+  const { login, driver, provider, credentials, courier, heartbeat, proxyWatch } = parts;
   const { store, clock, log } = login;
   const driverPause = Math.min(settings.MID_POLL_MS, MAX_DRIVER_PAUSE_MS);
   const tasks = [
@@ -33,6 +36,7 @@ export function startBackground(settings: ServerSettings, parts: Parts): Repeati
     repeat('Renewing signing keys', KEYS_PAUSE_MS, log, provider.renew),
     repeat('Renewing certificates', CERTIFICATES_PAUSE_MS, log, () => credentials.renew()),
     repeat('Delivering logouts', LOGOUTS_PAUSE_MS, log, () => courier.dispatch()),
+    repeat('Reporting proxies', PROXIES_PAUSE_MS, log, () => proxyWatch.tick()),
     repeat('Sweeping', SWEEP_PAUSE_MS, log, () => sweep(store, clock(), settings.AUDIT_RETENTION_DAYS)),
     ...(settings.MID_HEARTBEAT
       ? [repeat('The heartbeat', settings.MID_POLL_MS, log, () => heartbeat.tick())]

@@ -15,25 +15,40 @@ export function parseTrustedProxies(text: string): BlockList {
   return proxies;
 }
 
-/** The nearest hop that is not one of our proxies. Whatever that hop claims about earlier ones is only its word. */
-export function clientAddress(request: IncomingMessage, proxies: BlockList): string {
-  const hops = String(request.headers['x-forwarded-for'] ?? '').split(',');
-  let address = plainAddress(request.socket.remoteAddress ?? '') ?? '0.0.0.0';
-  while (proxies.check(address, familyOf(address))) {
-    const earlier = plainAddress(hops.pop() ?? '');
-    if (!earlier) break;
-    address = earlier;
-  }
-  return address;
+export interface Origin {
+  /** Who holds the connection. */
+  peer: string;
+  /** The nearest hop that is not one of our proxies. Whatever that hop claims about earlier ones is only its word. */
+  address: string;
+  /** Whether one of our proxies named that address. */
+  forwarded: boolean;
+  /** What X-Forwarded-For has before it, unchecked. */
+  earlierHop?: string;
 }
 
-/** Some proxies add a port, and a dual-stack socket writes IPv4 as IPv6. */
-function plainAddress(text: string): string | undefined {
+export function originOf(request: IncomingMessage, proxies: BlockList): Origin {
+  const hops = String(request.headers['x-forwarded-for'] ?? '').split(',');
+  const peer = plainAddress(request.socket.remoteAddress ?? '') ?? '0.0.0.0';
+  let named: string | undefined;
+  while (isAmong(proxies, named ?? peer)) {
+    const earlier = plainAddress(hops.pop() ?? '');
+    if (!earlier) break;
+    named = earlier;
+  }
+  return { peer, address: named ?? peer, forwarded: named !== undefined, earlierHop: hops.at(-1) };
+}
+
+export function isAmong(addresses: BlockList, address: string): boolean {
+  return addresses.check(address, familyOf(address));
+}
+
+/** Some proxies add a port, and a dual-stack socket writes IPv4 as IPv6. An IPv6 zone could be any text. */
+export function plainAddress(text: string): string | undefined {
   const address = text
     .trim()
     .replace(/^\[(.*)\](?::\d+)?$|^([\d.]+):\d+$/, '$1$2')
     .replace(/^::ffff:(?=\d+\.)/i, '');
-  return isIP(address) ? address : undefined;
+  return isIP(address) ? address.replace(/%.*/, '') : undefined;
 }
 
 function familyOf(address: string): 'ipv4' | 'ipv6' {

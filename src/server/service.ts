@@ -27,6 +27,7 @@ import { healthRoutes } from './health.ts';
 import { createLog, logAuditRecord } from './log.ts';
 import { loginRules } from './login-rules.ts';
 import { metricsRoutes } from './metrics.ts';
+import { ProxyWatch } from './proxy-watch/proxy-watch.ts';
 import type { ServerSettings } from './server-settings.ts';
 
 export interface ServiceOptions {
@@ -87,6 +88,7 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
   const findInteraction: FindInteraction = (context) => interactionFinder(provider.current(), login)(context);
   const courier = new LogoutCourier(login, provider.current);
   const heartbeat = new Heartbeat(login);
+  const proxyWatch = new ProxyWatch(login, settings);
   const administration: Administration = {
     issuer,
     store,
@@ -94,6 +96,8 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
     log,
     mobileId,
     enrollment: rules.enrollment,
+    consoleNumberMatching: rules.consoleNumberMatching,
+    proxyWarnings: (request) => proxyWatch.warnings(request),
     health: () => heartbeat.health,
     certificates: () => certificatesInUse(credentials.settings),
   };
@@ -106,9 +110,17 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
   ];
   const app = createApp({ issuer, pages, routers, provider: provider.handle, log });
 
-  const background = startBackground(settings, { login, driver, provider, credentials, courier, heartbeat });
+  const background = startBackground(settings, {
+    login,
+    driver,
+    provider,
+    credentials,
+    courier,
+    heartbeat,
+    proxyWatch,
+  });
   return {
-    handle: edge(issuer, settings.TRUST_PROXY, app.callback()),
+    handle: edge(issuer, settings.TRUST_PROXY, proxyWatch, app.callback()),
     store,
     log,
     async close() {

@@ -118,6 +118,15 @@ describeNeeding(['chromium'], 'the console in a browser', () => {
     await expectSoundPage('The secret of Example Shop');
   });
 
+  test('the warnings about the set-up pass axe and fit a phone', async () => {
+    await page.setExtraHTTPHeaders({ 'x-forwarded-for': '203.0.113.9' });
+    await follow('Overview');
+    await page.getByText('Your own request came this way').waitFor();
+    await page.getByRole('heading', { name: 'One mistaken tap' }).waitFor();
+    await expectSoundPage('Overview');
+    await page.setExtraHTTPHeaders({});
+  });
+
   test('without JavaScript, the keyboard finds a leaver and disables them', async () => {
     const number = await stack.addUser({ name: 'Leo Leaver' });
     const storageState = await page.context().storageState();

@@ -108,15 +108,21 @@ describeNeeding(['chromium'], 'the demo', () => {
     await page.getByLabel('Mobile number').waitFor();
   });
 
-  test('the sample application leads to the console, which opens with sample data for the number it names', async () => {
+  test('the sample application leads to the console, which opens with sample data for the number it names and the code on the phone', async () => {
     const page = await browser.newPage({ locale: 'en-GB' });
     await page.goto(url);
     const number = await page.locator('p', { hasText: 'Open the console' }).locator('strong').textContent();
     await page.getByRole('link', { name: 'Open the console' }).click();
     await page.getByLabel('Mobile number').fill(number);
     await page.getByRole('button', { name: 'Continue' }).click();
-    await page.frameLocator('iframe').getByRole('button', { name: 'Approve' }).click();
+    const phone = page.frameLocator('iframe');
+    const [, code] = /Code: (\d{4})/.exec(await phone.getByText(/Code: \d{4}/).textContent());
+    await expectSoundDemoPage(page, 'Confirm on your phone');
+    await phone.getByRole('button', { name: 'Approve' }).click();
+    await page.getByLabel('Code from your phone').fill(code);
+    await page.getByRole('button', { name: 'Continue' }).click();
     await expectSoundDemoPage(page, 'Overview');
+    expect(await page.locator('.notice.caution').count()).toBe(0);
     expect(await page.locator('.chart rect.success').count()).toBe(14);
     expect(await page.getByRole('link', { name: 'Dario Esempio' }).isVisible()).toBe(true);
   });

@@ -78,7 +78,8 @@ describeNeeding(['MID_REFERENCE_DIR'], 'docs/going-live.md', () => {
     const [report] = await Promise.all([run(doctorWithNumber), confirm()]);
     const [, serial] = /^ok +signature .* Serial (MID\w+)$/m.exec(report);
 
-    addToEnv(linesIn('ini'));
+    expect(report).not.toMatch(/^warning +settings/m);
+
     await start(serve).printed(/"Ready"/);
     const issuer = init[init.indexOf('--issuer') + 1];
     const site = { issuer, route: (url) => url.replace(issuer, `http://127.0.0.1:${PORT}`) };

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
+import { readEnvFile } from '../../src/server/environment.ts';
 import { askMissing } from '../../src/server/init/interview.ts';
 import { runCommand } from '../support/command.js';
 import { freePort } from '../support/postgresql.js';
@@ -12,12 +13,12 @@ test.each([
   [
     'without a terminal it names the flags that it needs',
     ANSWERS.slice(0, 2),
-    /no terminal.*--ap-id, --prefix/,
+    /no terminal.*--ap-id, --prefix\./,
   ],
   [
     'it names every wrong flag',
-    ['--issuer', 'http://a.example', '--prefix', '😀'],
-    /--issuer must use https.*\n--prefix /,
+    ['--issuer', 'http://a.example', '--prefix', '😀', '--trust-proxy', 'nginx'],
+    /--issuer must use https.*\n--prefix .*\n--trust-proxy holds "nginx"/,
   ],
 ])('%s, and writes nothing', async (_, flags, message) => {
   const cwd = temporaryFolder();
@@ -54,6 +55,20 @@ test('offline it sets up the rest and says where the roots are, and later runs c
   expect(contents()).toEqual(written);
 });
 
+test.each([
+  [[], '127.0.0.1'],
+  [['--trust-proxy', '10.0.0.0/8, ::1'], '10.0.0.0/8, ::1'],
+  [['--trust-proxy', ''], ''],
+])(
+  'with the flags %j it trusts %j, and turns on number matching for the console',
+  async (flags, TRUST_PROXY) => {
+    const cwd = temporaryFolder();
+    const { code, stdout } = await runCommand(['init', ...ANSWERS, '--no-download', ...flags], { cwd });
+    expect([code, stdout]).toEqual([0, expect.stringContaining('set X-Forwarded-For')]);
+    expect(readEnvFile(join(cwd, '.env'))).toMatchObject({ TRUST_PROXY, CONSOLE_NUMBER_MATCHING: 'true' });
+  },
+);
+
 describe('on a terminal', () => {
   function typing(text, given) {
     const [input, output] = [new PassThrough().end(text), new PassThrough()];
@@ -64,9 +79,22 @@ describe('on a terminal', () => {
   }
 
   test('it asks for what no flag gave, and again after a wrong answer', async () => {
-    const { answers, shown } = await typing('login.example\nhttps://login.example/\n\n', { prefix: 'Bank:' });
-    expect(answers).toEqual({ issuer: 'https://login.example', apId: '', prefix: 'Bank:' });
+    const { answers, shown } = await typing('login.example\nhttps://login.example/\n\n\n', {
+      prefix: 'Bank:',
+    });
+    expect(answers).toEqual({
+      issuer: 'https://login.example',
+      apId: '',
+      prefix: 'Bank:',
+      trustProxy: '127.0.0.1',
+    });
     expect(shown).toContain('It must be a URL');
+  });
+
+  test('it asks for the proxy along with the rest, but never for that alone', async () => {
+    const given = { issuer: 'https://login.example', apId: '' };
+    expect((await typing('Bank:\nnginx\n10.0.0.7\n', given)).answers.trustProxy).toBe('10.0.0.7');
+    expect((await typing('', { ...given, prefix: '' })).answers.trustProxy).toBe('127.0.0.1');
   });
 
   test('it stops when the input ends', async () => {

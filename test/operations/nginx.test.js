@@ -110,6 +110,11 @@ describeNeeding(['nginx', 'postgresql'], 'behind nginx, with an issuer that has 
     return { url: answer.url, html: await answer.text() };
   }
 
+  test('the console has no complaint about the documented proxy', () => {
+    expect(admin.front.html).toContain('Overview');
+    expect(admin.front.html).not.toContain('data-proxy');
+  });
+
   describe.each([
     ['through the proxy', '127.0.0.3', () => stack.visitor()],
     ['through the proxy with forged headers', '127.0.0.4', () => stack.visitor(FORGED)],

@@ -42,6 +42,8 @@ async function doctor(changes, options) {
   const environment = {
     ...simulator.settings,
     ISSUER: 'https://login.example',
+    TRUST_PROXY: '127.0.0.1',
+    CONSOLE_NUMBER_MATCHING: 'true',
     DATABASE_URL: newSqlite(),
     SECRET_KEY,
     MID_FIRST_POLL_MS: '0',
@@ -95,6 +97,20 @@ describe('settings', () => {
     expectOnlyFailure(report, 'settings', /MID_CLIENT_KEY is not the key of MID_CLIENT_CERT/);
     expect(report.connection).toMatch(/^skipped/);
     expect(report.roots).toContain('Simulated');
+  });
+
+  test.each(['TRUST_PROXY', 'CONSOLE_NUMBER_MATCHING'])(
+    'without %s get a warning, and pass',
+    async (setting) => {
+      const report = await doctor({ [setting]: '' });
+      expect(report.settings.match(/(?<=^warning: )\w+/gm)).toEqual([setting]);
+      expect(failedChecks(report)).toEqual([]);
+    },
+  );
+
+  test('need no proxy for an issuer on localhost', async () => {
+    const { settings } = await doctor({ ISSUER: 'http://localhost:3000', TRUST_PROXY: '' });
+    expect(settings).toMatch(/^ok: .*\n$/);
   });
 
   test('in .env that have no effect are pointed out', async () => {

@@ -37,6 +37,7 @@ describe('with an https issuer that has a path, behind a trusted proxy', () => {
     ['198.51.100.1, 203.0.113.9, 10.1.2.3', '203.0.113.9'],
     ['203.0.113.9:4711', '203.0.113.9'],
     ['[2001:db8::7]:4711', '2001:db8::7'],
+    ['fe80::7%any-text', 'fe80::7'],
     ['nonsense', '127.0.0.1'],
   ])('forwarded for %s, the address is %s', async (header, address) => {
     expect(await auditedAddress(stack, header)).toBe(address);

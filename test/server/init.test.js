@@ -16,7 +16,12 @@ import { temporaryFolder } from '../support/temporary-folder.js';
 afterEach(stopAll);
 
 describe('a new installation', () => {
-  const ANSWERS = { issuer: 'https://login.example/id', apId: 'mid://bank', prefix: `Zürich's "#1":` };
+  const ANSWERS = {
+    issuer: 'https://login.example/id',
+    trustProxy: '::1, 10.0.0.0/8',
+    apId: 'mid://bank',
+    prefix: `Zürich's "#1":`,
+  };
   const create = (folder) => createInstallation(folder, ANSWERS, new Date('2046-03-01T12:00:00.500Z'));
 
   test('has a self-signed certificate for client authentication, and secrets that only the owner reads', async () => {
@@ -27,6 +32,7 @@ describe('a new installation', () => {
       ISSUER: ANSWERS.issuer,
       MID_AP_ID: ANSWERS.apId,
       MID_PREFIX: ANSWERS.prefix,
+      TRUST_PROXY: ANSWERS.trustProxy,
     });
     expect(Buffer.from(env.SECRET_KEY, 'base64url')).toHaveLength(32);
     const certificate = new X509Certificate(readFileSync(join(folder, env.MID_CLIENT_CERT)));

@@ -1,4 +1,5 @@
 import { showUser } from '../../src/directory/user-lookup.ts';
+import { below as belowPage } from './visitor.js';
 
 const ENTITIES = { quot: '"', lt: '<', gt: '>', amp: '&' };
 
@@ -31,11 +32,19 @@ export function fieldsOf({ html }) {
   return fields;
 }
 
+/** What a ringing phone shows for number matching, if anything. */
+export function codeOn(phone) {
+  return /Code: (\d{4})$/.exec(phone.request.text)?.[1];
+}
+
 /** Goes from a console page through the login, and gives the URL that the provider sends the browser back to. */
 export async function callbackFor(stack, visitor, number, path = '') {
   const form = await visitor.open(`${stack.issuer}/admin${path}`);
   const wait = await visitor.submit(form, number);
-  (await stack.ringing(number, wait)).approve();
+  const phone = await stack.ringing(number, wait);
+  const code = codeOn(phone);
+  if (code) await visitor.request(belowPage(wait, 'code'), { form: { code } });
+  phone.approve();
   const stopping = Object.create(visitor, {
     open: {
       value: (url, options) =>

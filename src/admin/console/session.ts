@@ -12,7 +12,14 @@ const MODEL = 'ConsoleSession';
 /** Counted from the confirmation on the phone. Use never extends it. */
 const LIFETIME_MS = 3_600_000;
 
-const stored = z.object({ sub: z.string(), epoch: z.number(), csrfToken: z.string() });
+const stored = z.object({
+  sub: z.string(),
+  epoch: z.number(),
+  numberMatched: z.boolean().default(false),
+  csrfToken: z.string(),
+});
+
+type Confirmation = Omit<z.output<typeof stored>, 'csrfToken'>;
 
 export interface Session {
   id: string;
@@ -28,16 +35,17 @@ export function randomToken(): string {
 export async function startSession(
   parts: ConsoleParts,
   context: Context,
-  { userId: sub, epoch, at }: Authentication,
+  { userId: sub, epoch, numberMatched, at }: Authentication,
 ): Promise<boolean> {
-  if (!(await findAdmin(parts, sub, epoch))) return false;
+  const confirmation = { sub, epoch, numberMatched };
+  if (!(await findAdmin(parts, confirmation))) return false;
   const id = randomToken();
   // With `userId`, whatever ends the user's access ends this too.
   await parts.store.oidcRecords.save({
     model: MODEL,
     id,
     userId: sub,
-    payload: { sub, epoch, csrfToken: randomToken() },
+    payload: { ...confirmation, csrfToken: randomToken() },
     expiresAt: later(new Date(at * 1000), LIFETIME_MS),
   });
   new Cookies(parts, context).write('session', id);
@@ -49,8 +57,8 @@ export async function findSession(parts: ConsoleParts, context: Context): Promis
   const id = new Cookies(parts, context).read('session', z.string());
   const record = id && (await parts.store.oidcRecords.get(MODEL, id, parts.clock()));
   if (!id || !record) return undefined;
-  const { sub, epoch, csrfToken } = stored.parse(record.payload);
-  const admin = await findAdmin(parts, sub, epoch);
+  const { csrfToken, ...confirmation } = stored.parse(record.payload);
+  const admin = await findAdmin(parts, confirmation);
   if (admin) return { id, admin, csrfToken };
   await endSession(parts, context, id);
   return undefined;
@@ -67,7 +75,12 @@ export function hasCsrfToken({ csrfToken }: Session, form: URLSearchParams): boo
 }
 
 /** The epoch stops a sign-in that was under way while the user's access was ended. */
-async function findAdmin({ store }: ConsoleParts, sub: string, epoch: number): Promise<User | undefined> {
+async function findAdmin(
+  { store, consoleNumberMatching }: ConsoleParts,
+  { sub, epoch, numberMatched }: Confirmation,
+): Promise<User | undefined> {
+  // Turning number matching on must also shut out whoever got in by a tap before.
+  if (consoleNumberMatching && !numberMatched) return undefined;
   const user = await store.users.get(sub);
   return user?.accessEpoch === epoch && isActiveAdmin(user) ? user : undefined;
 }

@@ -1,5 +1,5 @@
 import { type Environment, parseEnvironment, SettingsError, variableNames } from '../environment.ts';
-import { serverSettings } from '../server-settings.ts';
+import { type ServerSettings, serverSettings } from '../server-settings.ts';
 import { failed, type Finding, ok, warning } from './finding.ts';
 
 /** `envFile` is the part of `environment` that came from `.env`. */
@@ -20,7 +20,8 @@ export function checkSettings(environment: Environment, envFile: Environment): F
 
 function checkValues(environment: Environment): Finding[] {
   try {
-    return [ok(`They are complete. The issuer is ${parseEnvironment(serverSettings, environment).ISSUER}`)];
+    const settings = parseEnvironment(serverSettings, environment);
+    return [ok(`They are complete. The issuer is ${settings.ISSUER}`), ...checkRisks(settings)];
   } catch (error) {
     if (!(error instanceof SettingsError)) throw error;
     const advice =
@@ -29,4 +30,21 @@ function checkValues(environment: Environment): Finding[] {
       failed(problem, index === all.length - 1 ? advice : undefined),
     );
   }
+}
+
+function checkRisks({ ISSUER, TRUST_PROXY, CONSOLE_NUMBER_MATCHING }: ServerSettings): Finding[] {
+  return [
+    // The server speaks plain HTTP, so an https issuer means a proxy.
+    ISSUER.startsWith('https:') &&
+      TRUST_PROXY.rules.length === 0 &&
+      warning(
+        'TRUST_PROXY is not set, so everybody behind your TLS proxy shares one limit, and one person can lock the others out.',
+        "Set it to the proxy's address: 127.0.0.1 for one on this machine. The log and the console name the address they see.",
+      ),
+    !CONSOLE_NUMBER_MATCHING &&
+      warning(
+        "CONSOLE_NUMBER_MATCHING is off, so an admin's mistaken tap on a stranger's request gives the console away.",
+        'Set CONSOLE_NUMBER_MATCHING=true. Admins then also type a code that their phone shows.',
+      ),
+  ].filter((finding) => finding !== false);
 }

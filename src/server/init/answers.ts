@@ -1,5 +1,6 @@
 import { envLine, parseEnvText, QUOTES } from '../env-text.ts';
 import { checkPrefix } from '../mobileid-settings.ts';
+import { parseTrustedProxies } from '../proxies.ts';
 import { parseIssuer } from '../server-settings.ts';
 
 export interface Question {
@@ -7,6 +8,8 @@ export interface Question {
   flag: string;
   setting: string;
   prompt: string;
+  /** A question that has one needs no answer. */
+  fallback?: string;
   /** Gives the value to store, or throws words that continue the flag's name. */
   parse: (typed: string) => string;
 }
@@ -16,7 +19,11 @@ export interface Answers {
   issuer: string;
   apId: string;
   prefix: string;
+  trustProxy: string;
 }
+
+/** The server listens on this address unless told otherwise, so a proxy can come from no other machine. */
+export const LOCAL_PROXY = '127.0.0.1';
 
 export const QUESTIONS: readonly Question[] = [
   {
@@ -39,6 +46,18 @@ export const QUESTIONS: readonly Question[] = [
     setting: 'MID_PREFIX',
     prompt: 'Your prefix (DTBD prefix), or nothing if you have none yet',
     parse: (typed) => checkPrefix(storable(typed)),
+  },
+  {
+    key: 'trustProxy',
+    flag: '--trust-proxy',
+    setting: 'TRUST_PROXY',
+    prompt: `The addresses or ranges of your TLS proxies, or nothing for one on this machine (${LOCAL_PROXY})`,
+    fallback: LOCAL_PROXY,
+    parse(typed) {
+      const value = storable(typed);
+      parseTrustedProxies(value);
+      return value;
+    },
   },
 ];
 

@@ -54,10 +54,17 @@ function existingIdentity(folder: string): ClientIdentity | undefined {
   }
 }
 
-function envText({ issuer, apId, prefix }: Answers): string {
+function envText({ issuer, apId, prefix, trustProxy }: Answers): string {
   return `# .env.example, which comes with mobileid-oidc, describes every setting.
 
 ${envLine('ISSUER', issuer)}
+
+# Your TLS proxies, which must set X-Forwarded-For. Behind one that is not named here, everybody
+# shares one limit of attempts.
+${envLine('TRUST_PROXY', trustProxy)}
+
+# Admins type a code from their phone, so that one mistaken tap does not give the console away.
+${envLine('CONSOLE_NUMBER_MATCHING', 'true')}
 
 # The database cannot be opened without it. Keep a copy, apart from the database's backups.
 ${envLine('SECRET_KEY', randomBytes(32).toString('base64url'))}

@@ -28,6 +28,8 @@ export function describeInit({ installation, roots, empty, trustsElsewhere }: In
     trustsElsewhere && `To trust these roots, set MID_TRUST=${FILES.roots} in ${FILES.env}.`,
     installation && sendToSwisscom(installation),
     empty.length > 0 && `Fill in ${empty.join(' and ')} in ${FILES.env}.`,
+    installation &&
+      `Let your TLS proxy set X-Forwarded-For, and see that TRUST_PROXY in ${FILES.env} names it.`,
     installation && `Keep a safe copy of ${FILES.env} and ${FILES.key}.`,
     'Run `mobileid-oidc doctor`.',
   ].filter((step) => typeof step === 'string');

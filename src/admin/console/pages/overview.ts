@@ -9,7 +9,7 @@ const DAYS = 14;
 
 export function overviewPage(gate: Gate): void {
   gate.get('/', async (visit) => {
-    const { parts, directory } = visit;
+    const { parts, directory, context } = visit;
     const now = parts.clock();
     const certificates = parts
       .certificates()
@@ -23,6 +23,8 @@ export function overviewPage(gate: Gate): void {
       serials: (await listChangedSerials(directory, { limit: 5 })).items,
       health: parts.health(),
       certificates,
+      numberMatching: parts.consoleNumberMatching,
+      proxyWarnings: await parts.proxyWarnings(context.req),
     });
   });
 }
