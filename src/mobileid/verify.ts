@@ -2,7 +2,7 @@ import type { X509Certificate } from 'node:crypto';
 import type { TransactionApproval } from './approval.ts';
 import type { Hash, SignatureAlgorithm } from './pki/algorithms.ts';
 import * as chainChecks from './pki/chain-checks.ts';
-import { findChain, type Chain } from './pki/chain.ts';
+import { assertUnambiguous, findChain, type Chain } from './pki/chain.ts';
 import { openEnvelope, type Envelope } from './pki/envelope.ts';
 import * as signerChecks from './pki/signer-checks.ts';
 import type { SerialNumber } from './serial-number.ts';
@@ -35,8 +35,12 @@ export interface VerifiedSignature {
 const SIGNER_CHECKS: readonly ((envelope: Envelope, expected: Expected) => void)[] = [
   signerChecks.hashIsAllowed,
   signerChecks.algorithmsAgree,
+  signerChecks.hashIsAnnounced,
   signerChecks.attributesAreUnique,
+  signerChecks.attributesAreInPlace,
   signerChecks.contentIsData,
+  signerChecks.versionsFit,
+  signerChecks.attributesAreDer,
   signerChecks.digestMatchesContent,
   signerChecks.signatureIsGenuine,
   signerChecks.textIsOurs,
@@ -52,6 +56,7 @@ const CHAIN_CHECKS: readonly ((chain: Chain, expected: Expected) => void)[] = [
   chainChecks.purposeIsAuthentication,
   chainChecks.keysAreStrong,
   chainChecks.linkHashesAreAllowed,
+  chainChecks.opensslAcceptsLinks,
   chainChecks.allAreValidAt,
 ];
 
@@ -61,6 +66,7 @@ function runChecks(signature: Uint8Array, expected: Expected): VerifiedSignature
   for (const check of SIGNER_CHECKS) check(envelope, expected);
   const chain = findChain(envelope, expected.trust, (candidate) => {
     for (const check of CHAIN_CHECKS) check(candidate, expected);
+    assertUnambiguous(candidate, envelope, expected.trust, expected.at);
   });
   const serialNumber = signerChecks.mobileIdSerialNumber(envelope.leaf);
 

@@ -10,7 +10,6 @@ import {
   extension,
   KEY_CERT_SIGN,
   name,
-  purpose,
   rsaKey,
   scenario,
   SERIAL,
@@ -47,7 +46,6 @@ describe('a chain is accepted', () => {
       'with a critical policy',
       { leaf: { extensions: [extension('2.5.29.32', sequence(sequence(oid('1.2.3'))), true)] } },
     ],
-    ['when meant for any purpose', { leaf: { extensions: [purpose('2.5.29.37.0')] } }],
   ])('%s', (_, changes) => {
     expect(verdict(scenario(changes))).toBe(SERIAL);
   });

@@ -235,7 +235,7 @@ describe('allowing SHA-1', () => {
 describe('the encoding', () => {
   const { signature, signed, leaf, ca, trust } = scenario();
   const nested = (depth) => (depth === 0 ? NULL : indefinite(0x30, nested(depth - 1)));
-  const withUnsigned = (value) => signed({ extra: indefinite(0xa1, value) });
+  const withUnsigned = (value) => signed({ extra: indefinite(0xa1, attribute('1.2.3', value)) });
   const enveloped = Buffer.from(signature);
   enveloped[signature.indexOf(oid('1.2.840.113549.1.7.2')) + 10] = 3;
 

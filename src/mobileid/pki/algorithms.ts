@@ -1,6 +1,17 @@
 import type { KeyObject } from 'node:crypto';
 import { SignatureError } from '../signature-error.ts';
-import { context, explicit, Fields, objectId, OID, SEQUENCE, smallInteger, type Element } from './ber.ts';
+import {
+  context,
+  explicit,
+  Fields,
+  malformed,
+  NULL,
+  objectId,
+  OID,
+  SEQUENCE,
+  smallInteger,
+  type Element,
+} from './ber.ts';
 
 export type Hash = 'sha1' | 'sha256' | 'sha384' | 'sha512';
 
@@ -30,40 +41,55 @@ const SIGNATURE_ALGORITHMS = new Map<string, SignatureAlgorithm>([
 
 const RSASSA_PSS = '1.2.840.113549.1.1.10';
 const MGF1 = '1.2.840.113549.1.1.8';
-const PSS_DEFAULTS = { hash: 'sha1', saltLength: 20 } as const;
+const PSS_DEFAULTS = { hash: 'sha1', saltLength: 20, trailer: 1 } as const;
 
 const MIN_RSA_BITS = 2048;
 const CURVES = new Set(['prime256v1', 'secp384r1', 'secp521r1']);
 
 /** Refuses every hash that is not listed above, MD5 among them. */
 export function readHash(identifier: Element): Hash {
-  const id = objectId(new Fields(identifier).next(OID));
-  return HASHES.get(id) ?? unsupported(`The hash ${id}`);
+  const fields = new Fields(identifier);
+  const id = objectId(fields.next(OID));
+  const hash = HASHES.get(id) ?? unsupported(`The hash ${id}`);
+  endWithoutParameters(fields);
+  return hash;
 }
 
 /** Refuses every algorithm that is not listed above. */
 export function readSignatureAlgorithm(identifier: Element): SignatureAlgorithm {
   const fields = new Fields(identifier);
   const id = objectId(fields.next(OID));
-  if (id === RSASSA_PSS) return readPss(fields.next(SEQUENCE));
-  // The others take no parameters; Swisscom writes NULL even for ECDSA.
-  return SIGNATURE_ALGORITHMS.get(id) ?? unsupported(`The signature algorithm ${id}`);
+  if (id === RSASSA_PSS) return readPss(fields.last(SEQUENCE));
+  const algorithm = SIGNATURE_ALGORITHMS.get(id) ?? unsupported(`The signature algorithm ${id}`);
+  endWithoutParameters(fields);
+  return algorithm;
+}
+
+/** NULL counts as none: Swisscom writes it even for ECDSA. */
+function endWithoutParameters(fields: Fields): void {
+  if (fields.optional(NULL)?.content.length) throw malformed('a NULL has content');
+  fields.end();
 }
 
 function readPss(parameters: Element): SignatureAlgorithm {
   const fields = new Fields(parameters);
-  const [hashField, maskField, saltField] = [0, 1, 2].map((number) => fields.optional(context(number)));
+  const [hashField, maskField, saltField, trailerField] = [0, 1, 2, 3].map((number) =>
+    fields.optional(context(number)),
+  );
+  fields.end();
   const hash = hashField ? readHash(explicit(hashField)) : PSS_DEFAULTS.hash;
   const maskHash = maskField ? readMaskHash(explicit(maskField)) : PSS_DEFAULTS.hash;
   if (maskHash !== hash) unsupported('RSASSA-PSS with two different hashes');
   const saltLength = saltField ? smallInteger(explicit(saltField)) : PSS_DEFAULTS.saltLength;
+  const trailer = trailerField ? smallInteger(explicit(trailerField)) : PSS_DEFAULTS.trailer;
+  if (trailer !== PSS_DEFAULTS.trailer) unsupported(`RSASSA-PSS with the trailer ${trailer}`);
   return { scheme: 'rsa-pss', hash, saltLength };
 }
 
 function readMaskHash(identifier: Element): Hash {
   const fields = new Fields(identifier);
   const id = objectId(fields.next(OID));
-  return id === MGF1 ? readHash(fields.next(SEQUENCE)) : unsupported(`The mask function ${id}`);
+  return id === MGF1 ? readHash(fields.last(SEQUENCE)) : unsupported(`The mask function ${id}`);
 }
 
 function unsupported(what: string): never {

@@ -1,4 +1,3 @@
-import { fromBER, ObjectIdentifier } from 'asn1js';
 import { SignatureError } from '../signature-error.ts';
 
 /*
@@ -10,15 +9,25 @@ export const BOOLEAN = 0x01;
 export const INTEGER = 0x02;
 export const BIT_STRING = 0x03;
 export const OCTET_STRING = 0x04;
+export const NULL = 0x05;
 export const OID = 0x06;
+export const ENUMERATED = 0x0a;
 export const UTF8_STRING = 0x0c;
+export const NUMERIC_STRING = 0x12;
 export const PRINTABLE_STRING = 0x13;
+export const TELETEX_STRING = 0x14;
+export const IA5_STRING = 0x16;
+export const UTC_TIME = 0x17;
+export const GENERALIZED_TIME = 0x18;
+export const VISIBLE_STRING = 0x1a;
+export const BMP_STRING = 0x1e;
 export const SEQUENCE = 0x30;
 export const SET = 0x31;
+export const CONSTRUCTED = 0x20;
 
-const CONSTRUCTED = 0x20;
 const LONG_TAG = 0x1f;
 const INDEFINITE_LENGTH = 0x80;
+const ARC_CONTINUES = 0x80;
 const MAX_DEPTH = 16;
 const MAX_OID_BYTES = 64;
 
@@ -83,6 +92,23 @@ export function children(parent: Element | undefined, tag: number): Element[] {
   return found;
 }
 
+/** The children of a list that may not be empty. */
+export function members(parent: Element | undefined, tag: number): Element[] {
+  const found = children(parent, tag);
+  if (found.length === 0) throw malformed('a list is empty');
+  return found;
+}
+
+/** Counts an element and all inside it, but stops descending once `limit` is passed. */
+export function countElements(element: Element, limit: number): number {
+  const found = [element];
+  for (const next of found) {
+    if (found.length > limit) break;
+    if (next.tag & CONSTRUCTED) found.push(...children(next, next.tag));
+  }
+  return found.length;
+}
+
 /** Takes the fields of a structure in order. */
 export class Fields {
   readonly #left: Element[];
@@ -98,6 +124,13 @@ export class Fields {
   /** The next field if it has this tag; without a tag, the next field if there is one. */
   optional(tag?: number): Element | undefined {
     return tag === undefined || this.#left[0]?.tag === tag ? this.#left.shift() : undefined;
+  }
+
+  /** The next field, which no other may follow. */
+  last(tag: number): Element {
+    const field = this.next(tag);
+    this.end();
+    return field;
   }
 
   end(): void {
@@ -118,18 +151,42 @@ export function octets(element: Element | undefined): Buffer {
 
 /** In dotted form. */
 export function objectId(element: Element | undefined): string {
-  const { bytes } = tagged(element, OID);
-  if (bytes.length > MAX_OID_BYTES) throw malformed('an object identifier is too long');
-  const { offset, result } = fromBER(bytes);
-  if (offset === -1 || !(result instanceof ObjectIdentifier))
-    throw malformed('an object identifier is broken');
-  return result.getValue();
+  const { content } = tagged(element, OID);
+  if (content.length > MAX_OID_BYTES) throw malformed('an object identifier is too long');
+  if (!isObjectId(content)) throw malformed('an object identifier is broken');
+  const arcs: bigint[] = [];
+  let arc = 0n;
+  for (const byte of content) {
+    arc = (arc << 7n) | BigInt(byte & ~ARC_CONTINUES);
+    if (byte & ARC_CONTINUES) continue;
+    arcs.push(arc);
+    arc = 0n;
+  }
+  // The first two arcs share one number.
+  const [shared = 0n, ...rest] = arcs;
+  const first = shared < 80n ? shared / 40n : 2n;
+  return [first, shared - first * 40n, ...rest].join('.');
+}
+
+/** Even BER forbids padding an arc, which would give one identifier many spellings. */
+export function isObjectId(content: Buffer): boolean {
+  const endsArc = (byte: number): boolean => byte < ARC_CONTINUES;
+  const isPadded = content.some((byte, index) => byte === ARC_CONTINUES && endsArc(content[index - 1] ?? 0));
+  return !isPadded && endsArc(content.at(-1) ?? ARC_CONTINUES);
+}
+
+/** Even BER forbids a leading byte that only repeats the sign. */
+export function isInteger(content: Buffer): boolean {
+  if (content.length < 2) return content.length === 1;
+  const firstNineBits = content.readInt16BE() >> 7;
+  return firstNineBits !== 0 && firstNineBits !== -1;
 }
 
 /** For counts and lengths, which are neither negative nor large. */
 export function smallInteger(element: Element | undefined): number {
   const { content } = tagged(element, INTEGER);
-  const value = content.length >= 1 && content.length <= 4 ? content.readIntBE(0, content.length) : -1;
+  if (!isInteger(content)) throw malformed('a number is empty or padded');
+  const value = content.length <= 4 ? content.readIntBE(0, content.length) : -1;
   if (value < 0) throw malformed('a number is out of range');
   return value;
 }

@@ -1,10 +1,10 @@
 import { SignatureError } from '../signature-error.ts';
 import { isStrongKey, readSignatureAlgorithm } from './algorithms.ts';
+import { malformed } from './ber.ts';
 import type { Chain } from './chain.ts';
 
 /** The extended key usage of a person's certificate, and of the one that we present to the service. */
 export const CLIENT_AUTH = '1.3.6.1.5.5.7.3.2';
-const ANY_EXTENDED_KEY_USAGE = '2.5.29.37.0';
 
 export function issuersAreCas(chain: Chain): void {
   const culprit = chain.slice(1).find(({ extensions }) => !extensions.isCa);
@@ -18,8 +18,12 @@ export function issuersMayCertify(chain: Chain): void {
   }
 }
 
+/** A CA that certifies its own new key does not lengthen the path (RFC 5280, 6.1.4). */
 export function pathLengthsHold(chain: Chain): void {
-  const culprit = chain.slice(1).find(({ extensions }, casBelow) => casBelow > extensions.maxPathLength);
+  const issuers = chain.slice(1);
+  const casBelow = (index: number): number =>
+    issuers.slice(0, index).filter((ca) => !ca.namesAsIssuer(ca)).length;
+  const culprit = issuers.find(({ extensions }, index) => casBelow(index) > extensions.maxPathLength);
   if (culprit) throw new SignatureError('path_too_long', `${culprit.label} allows fewer CAs below it.`);
 }
 
@@ -34,11 +38,14 @@ export function extensionsAreUnderstood(chain: Chain): void {
   }
 }
 
-/** Mobile ID's user certificates and its issuing CA name client authentication as their purpose. */
+/**
+ * Mobile ID's user certificates and its issuing CA name client authentication as their purpose.
+ * `anyExtendedKeyUsage` does not stand in for it, as it does not for OpenSSL.
+ */
 export function purposeIsAuthentication(chain: Chain): void {
   const culprit = chain.find(
-    ({ extensions: { extendedKeyUsage } }) =>
-      extendedKeyUsage && !extendedKeyUsage.some((id) => id === CLIENT_AUTH || id === ANY_EXTENDED_KEY_USAGE),
+    ({ extensions: { extendedKeyUsage, netscapeType, isCa } }) =>
+      extendedKeyUsage?.includes(CLIENT_AUTH) === false || netscapeType?.[isCa ? 'ca' : 'client'] === false,
   );
   if (culprit) {
     throw new SignatureError(
@@ -49,7 +56,7 @@ export function purposeIsAuthentication(chain: Chain): void {
 }
 
 export function keysAreStrong(chain: Chain): void {
-  const culprit = chain.find(({ publicKey }) => !isStrongKey(publicKey));
+  const culprit = chain.find(({ publicKey, hasUnnamedCurve }) => hasUnnamedCurve || !isStrongKey(publicKey));
   if (culprit)
     throw new SignatureError('weak_key', `The key of ${culprit.label} is too weak or of an unknown kind.`);
 }
@@ -65,6 +72,16 @@ export function linkHashesAreAllowed(chain: Chain, { allowSha1 }: { allowSha1?: 
       );
     }
   }
+}
+
+/**
+ * Asks OpenSSL, which decodes extensions that we pass over, such as every kind of alternative name.
+ * It also holds the whole authority key identifier to the issuer. The root is its own issuer.
+ */
+export function opensslAcceptsLinks(chain: Chain): void {
+  // From the root down, because a damaged issuer also fails the link below it.
+  const culprit = chain.findLast((link, index) => !link.x509.checkIssued((chain[index + 1] ?? link).x509));
+  if (culprit) throw malformed(`an extension of ${culprit.label} is damaged or does not fit its issuer`);
 }
 
 /** Asks "is it within?" rather than "is it outside?", so that an invalid date passes neither test. */

@@ -1,15 +1,21 @@
 import { SignatureError } from '../signature-error.ts';
 import type { Trust } from '../trust.ts';
 import { readHash, readSignatureAlgorithm, type Hash, type SignatureAlgorithm } from './algorithms.ts';
+import { countElements, readElement } from './ber.ts';
 import type { Certificate } from './certificate.ts';
 import { readSignedData, type SignerInfo } from './signed-data.ts';
 
 /** A real signature has about 7 kB and three certificates. */
 const MAX_SIGNATURE_BYTES = 64 * 1024;
 const MAX_CERTIFICATES = 10;
+/** A real signature has fewer than 500, and asn1js gives up at 10,000. */
+const MAX_ELEMENTS = 4096;
 
 /** What a signature claims, sorted out for the checks. None of it is proven yet. */
 export interface Envelope {
+  version: number;
+  /** Listed before the content, so that a reader can hash it in one pass. */
+  announcedHashes: readonly Hash[];
   contentType: string;
   content: Buffer;
   signer: SignerInfo;
@@ -21,15 +27,22 @@ export interface Envelope {
 }
 
 export function openEnvelope(signature: Uint8Array, trust: Trust): Envelope {
-  if (signature.length > MAX_SIGNATURE_BYTES) {
-    throw new SignatureError('too_large', `The signature has more than ${MAX_SIGNATURE_BYTES} bytes.`);
-  }
+  assertSmall(signature);
   // A copy, because remembered certificates point into it and the caller may reuse its buffer.
-  const { contentType, content, certificates: encoded, signers } = readSignedData(Buffer.from(signature));
+  const {
+    version,
+    digestAlgorithms,
+    contentType,
+    content,
+    certificates: encoded,
+    signers,
+  } = readSignedData(Buffer.from(signature));
   if (!content) throw new SignatureError('content_missing', 'The signature does not hold the signed text.');
   const signer = onlySigner(signers);
   const certificates = readCertificates(encoded, trust);
   return {
+    version,
+    announcedHashes: digestAlgorithms.map(readHash),
     contentType,
     content,
     signer,
@@ -38,6 +51,17 @@ export function openEnvelope(signature: Uint8Array, trust: Trust): Envelope {
     leaf: certificateOf(signer, certificates),
     certificates,
   };
+}
+
+function assertSmall(signature: Uint8Array): void {
+  if (signature.length > MAX_SIGNATURE_BYTES) {
+    throw new SignatureError('too_large', `The signature has more than ${MAX_SIGNATURE_BYTES} bytes.`);
+  }
+  // An element takes two bytes or more, so a real signature is not worth counting.
+  if (signature.length <= 2 * MAX_ELEMENTS) return;
+  if (countElements(readElement(Buffer.from(signature)), MAX_ELEMENTS) > MAX_ELEMENTS) {
+    throw new SignatureError('too_large', `The signature has more than ${MAX_ELEMENTS} parts.`);
+  }
 }
 
 function onlySigner(signers: readonly SignerInfo[]): SignerInfo {
@@ -62,12 +86,20 @@ function certificateOf({ id }: SignerInfo, certificates: readonly Certificate[])
   const matches = certificates.filter((certificate) =>
     'subjectKeyId' in id
       ? certificate.extensions.subjectKeyId?.equals(id.subjectKeyId)
-      : certificate.issuer.bytes.equals(id.issuer) && certificate.number.equals(id.number),
+      : certificate.number.equals(id.number) && certificate.issuer.resembles(id.issuer),
   );
   const [leaf] = matches;
-  if (leaf && matches.length === 1) return leaf;
-  throw new SignatureError(
-    'signer_not_found',
-    `${matches.length} certificates match the signer instead of one.`,
-  );
+  if (!leaf || matches.length > 1) {
+    throw new SignatureError(
+      'signer_not_found',
+      `${matches.length} certificates match the signer instead of one.`,
+    );
+  }
+  if ('issuer' in id && !id.issuer.bytes.equals(leaf.issuer.bytes)) {
+    throw new SignatureError(
+      'signer_not_found',
+      'The signer spells its issuer otherwise than its certificate does.',
+    );
+  }
+  return leaf;
 }

@@ -4,14 +4,34 @@ import { printable } from '../printable.ts';
 import { parseSerialNumber, type SerialNumber } from '../serial-number.ts';
 import { SignatureError } from '../signature-error.ts';
 import { suitsKey } from './algorithms.ts';
-import { objectId, octets, PRINTABLE_STRING, UTF8_STRING, type Element } from './ber.ts';
+import {
+  malformed,
+  objectId,
+  octets,
+  PRINTABLE_STRING,
+  readElement,
+  UTF8_STRING,
+  type Element,
+} from './ber.ts';
 import type { Certificate } from './certificate.ts';
+import { assertDer } from './der.ts';
 import type { Envelope } from './envelope.ts';
 
 const DATA = '1.2.840.113549.1.7.1';
 const CONTENT_TYPE_ATTRIBUTE = '1.2.840.113549.1.9.3';
 const MESSAGE_DIGEST_ATTRIBUTE = '1.2.840.113549.1.9.4';
+const COUNTERSIGNATURE_ATTRIBUTE = '1.2.840.113549.1.9.6';
 const SERIAL_NUMBER_ATTRIBUTE = '2.5.4.5';
+
+/** These must be signed and have one value (RFC 5652, 2634 and 5035). */
+const SINGLE_SIGNED_ATTRIBUTES = new Set([
+  CONTENT_TYPE_ATTRIBUTE,
+  MESSAGE_DIGEST_ATTRIBUTE,
+  '1.2.840.113549.1.9.5', // signing time
+  '1.2.840.113549.1.9.16.2.1', // receipt request
+  '1.2.840.113549.1.9.16.2.12', // signing certificate
+  '1.2.840.113549.1.9.16.2.47', // signing certificate, version 2
+]);
 
 export function hashIsAllowed({ hash }: Envelope, { allowSha1 }: { allowSha1?: boolean }): void {
   if (hash === 'sha1' && !allowSha1) {
@@ -29,9 +49,33 @@ export function algorithmsAgree({ algorithm, hash, leaf }: Envelope): void {
   }
 }
 
+export function hashIsAnnounced({ announcedHashes, hash }: Envelope): void {
+  if (!announcedHashes.includes(hash)) {
+    throw new SignatureError(
+      'algorithm_mismatch',
+      `The signer's ${hash} is not among the digest algorithms.`,
+    );
+  }
+}
+
 export function attributesAreUnique({ signer: { attributes } }: Envelope): void {
   if (new Set(attributes.map(({ id }) => id)).size !== attributes.length) {
     throw new SignatureError('attribute_repeated', 'A signed attribute appears more than once.');
+  }
+  const culprit = attributes.find(({ id, values }) => SINGLE_SIGNED_ATTRIBUTES.has(id) && values.length > 1);
+  if (culprit)
+    throw new SignatureError('attribute_repeated', `The attribute ${culprit.id} has several values.`);
+}
+
+export function attributesAreInPlace({ signer }: Envelope): void {
+  const culprit =
+    signer.attributes.find(({ id }) => id === COUNTERSIGNATURE_ATTRIBUTE) ??
+    signer.unsignedAttributes.find(({ id }) => SINGLE_SIGNED_ATTRIBUTES.has(id));
+  if (culprit) {
+    throw new SignatureError(
+      'attribute_misplaced',
+      `The attribute ${culprit.id} is on the wrong side of the signature.`,
+    );
   }
 }
 
@@ -40,6 +84,17 @@ export function contentIsData(envelope: Envelope): void {
   if (signedType !== DATA || envelope.contentType !== DATA) {
     throw new SignatureError('wrong_content_type', 'The signed content is not plain data.');
   }
+}
+
+/** For plain data, both versions follow from how the signer is named (RFC 5652, 5.1 and 5.3). */
+export function versionsFit({ version, signer }: Envelope): void {
+  const due = 'subjectKeyId' in signer.id ? 3 : 1;
+  if (version !== due || signer.version !== due) throw malformed(`its versions are not both ${due}`);
+}
+
+/** Other verifiers encode the attributes anew, and only DER comes out as it went in (RFC 5652, 5.4). */
+export function attributesAreDer({ signer }: Envelope): void {
+  assertDer(readElement(signer.signedBytes));
 }
 
 export function digestMatchesContent(envelope: Envelope): void {
@@ -93,8 +148,7 @@ export function mobileIdSerialNumber(leaf: Certificate): SerialNumber {
 }
 
 function signedAttribute({ signer }: Envelope, id: string, name: string): Element {
-  const [value, ...others] = signer.attributes.find((attribute) => attribute.id === id)?.values ?? [];
+  const [value] = signer.attributes.find((attribute) => attribute.id === id)?.values ?? [];
   if (!value) throw new SignatureError('attributes_missing', `The signed attributes lack the ${name}.`);
-  if (others.length > 0) throw new SignatureError('attribute_repeated', `The ${name} has several values.`);
   return value;
 }

@@ -12,6 +12,12 @@ export function tlv(tag, ...parts) {
 export const indefinite = (tag, ...parts) =>
   Buffer.concat([Buffer.of(tag, 0x80), ...parts.filter(Boolean), Buffer.of(0, 0)]);
 
+/** A length in more bytes than it needs, which BER allows and DER does not. */
+export function paddedLength(tag, ...parts) {
+  const content = Buffer.concat(parts.filter(Boolean));
+  return Buffer.concat([Buffer.of(tag, 0x83, 0, content.length >> 8, content.length & 0xff), content]);
+}
+
 export const sequence = (...parts) => tlv(0x30, ...parts);
 export const set = (...parts) => tlv(0x31, ...parts);
 export const integer = (value) => tlv(0x02, value < 0x80 ? [value] : [value >> 8, value & 0xff]);

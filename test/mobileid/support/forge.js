@@ -34,10 +34,11 @@ const HASH_IDS = {
 const RSA_ARCS = { md5: 4, sha1: 5, sha256: 11, sha384: 12, sha512: 13 };
 const ECDSA_ARCS = { sha1: '1', sha256: '3.2', sha384: '3.3', sha512: '3.4' };
 
-export const ecKey = (namedCurve = 'P-256') => generateKeyPairSync('ec', { namedCurve });
+export const ecKey = (namedCurve = 'P-256', paramEncoding = 'named') =>
+  generateKeyPairSync('ec', { namedCurve, paramEncoding });
 export const rsaKey = (modulusLength = 2048) => generateKeyPairSync('rsa', { modulusLength });
 
-const hashId = (hash) => sequence(oid(HASH_IDS[hash]), NULL);
+export const hashId = (hash) => sequence(oid(HASH_IDS[hash]), NULL);
 
 export function algorithmId(scheme, hash, { maskHash = hash, mask = '1.2.840.113549.1.1.8' } = {}) {
   if (scheme === 'ec') return sequence(oid(`1.2.840.10045.4.${ECDSA_ARCS[hash]}`));
@@ -49,7 +50,7 @@ export function algorithmId(scheme, hash, { maskHash = hash, mask = '1.2.840.113
   );
 }
 
-function signBytes(bytes, { privateKey }, scheme, hash) {
+export function signBytes(bytes, { privateKey }, scheme, hash) {
   const pss = scheme === 'pss' && { padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: 32 };
   return sign(hash, bytes, { key: privateKey, ...pss });
 }
@@ -71,6 +72,8 @@ export const KEY_CERT_SIGN = keyUsage(2, 0x04);
 export const purpose = (id) => extension('2.5.29.37', sequence(oid(id)));
 export const CLIENT_AUTH = purpose('1.3.6.1.5.5.7.3.2');
 export const SERVER_AUTH = purpose('1.3.6.1.5.5.7.3.1');
+export const keyId = (id) => extension('2.5.29.14', octetString(id));
+export const authorityKeyId = (id, ...more) => extension('2.5.29.35', sequence(tlv(0x80, id), ...more));
 
 let lastNumber = 0;
 
@@ -85,19 +88,27 @@ export function certify({
   extensions = [],
   scheme = issuer.key.privateKey.asymmetricKeyType,
   hash = 'sha256',
+  version = tlv(0xa0, integer(2)),
+  outerAlgorithm,
+  afterKey,
 }) {
   const algorithm = algorithmId(scheme, hash);
   const body = sequence(
-    tlv(0xa0, integer(2)),
+    version,
     integer(number),
     algorithm,
     issuer.subject,
     sequence(utcTime(from), utcTime(to)),
     subject,
     key.publicKey.export({ type: 'spki', format: 'der' }),
+    afterKey,
     extensions.length > 0 && tlv(0xa3, sequence(...extensions)),
   );
-  const der = sequence(body, algorithm, tlv(0x03, [0], signBytes(body, issuer.key, scheme, hash)));
+  const der = sequence(
+    body,
+    outerAlgorithm ?? algorithm,
+    tlv(0x03, [0], signBytes(body, issuer.key, scheme, hash)),
+  );
   return { subject, key, issuer, number, der, pem: pem('CERTIFICATE', der) };
 }
 
@@ -129,24 +140,57 @@ export function signerInfo({
   id = sequence(leaf.issuer.subject, integer(leaf.number)),
   attributes = [contentTypeAttribute(), digestAttribute([text], hash)],
   signature = (bytes) => signBytes(bytes, key, scheme, hash),
+  version = versionFor(id),
+  digestAlgorithm = hashId(hash),
+  attributeFrame = tlv,
+  signatureFrame = octetString,
   extra,
 }) {
-  const value = octetString(signature(set(...attributes)));
-  return sequence(integer(1), id, hashId(hash), tlv(0xa0, ...attributes), algorithm, value, extra);
+  const value = signatureFrame(signature(attributeFrame(0x31, ...attributes)));
+  return sequence(version, id, digestAlgorithm, attributeFrame(0xa0, ...attributes), algorithm, value, extra);
 }
 
+/** 3 goes with a key identifier. */
+const versionFor = (id) => integer(id?.[0] === 0x80 ? 3 : 1);
+
 /** Makes a CMS signature. Pass `indefinite` as `frame` for BER. */
-export function cms({ certificates, signers, contentType = DATA, content, frame = tlv, ...signer }) {
+export function cms({
+  certificates,
+  signers,
+  contentType = DATA,
+  content,
+  frame = tlv,
+  outerVersion,
+  digestAlgorithms,
+  revocationLists,
+  ...signer
+}) {
   const wrapped = content !== null && frame(0xa0, content ?? octetString(signer.text ?? TEXT));
   const signedData = frame(
     0x30,
-    integer(1),
-    set(hashId(signer.hash ?? 'sha256')),
+    outerVersion ?? versionFor(signer.id),
+    set(...(digestAlgorithms ?? [hashId(signer.hash ?? 'sha256')])),
     frame(0x30, oid(contentType), wrapped),
     frame(0xa0, ...certificates.map(({ der }) => der)),
+    revocationLists && frame(0xa1, ...revocationLists),
     set(...(signers ?? [signerInfo(signer)])),
   );
   return frame(0x30, oid('1.2.840.113549.1.7.2'), frame(0xa0, signedData));
+}
+
+export function revocationList(issuer, { date = utcTime('2030-01-01'), entry = [integer(9), date] } = {}) {
+  const algorithm = algorithmId('ec', 'sha256');
+  const extensions = tlv(0xa0, sequence(extension('2.5.29.20', integer(1))));
+  const body = sequence(
+    integer(1),
+    algorithm,
+    issuer.subject,
+    date,
+    date,
+    sequence(sequence(...entry)),
+    extensions,
+  );
+  return sequence(body, algorithm, tlv(0x03, [0], signBytes(body, issuer.key, 'ec', 'sha256')));
 }
 
 export function fileWith(content, fileName = 'file', folder = temporaryFolder()) {
