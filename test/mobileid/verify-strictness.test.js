@@ -108,6 +108,16 @@ describe('the envelope', () => {
     ['malformed', 'an empty list of revocation lists', { revocationLists: [] }],
     ['malformed', 'a revocation list that is none', { revocationLists: [sequence(NULL)] }],
     ['malformed', 'a revocation list without a date', crl({ date: null, entry: [integer(9), NOW] })],
+    [
+      'malformed',
+      'a revocation list with a damaged algorithm',
+      crl({ algorithm: sequence(oid('1.2.3'), NULL, NULL) }),
+    ],
+    [
+      'malformed',
+      'a revocation list with a damaged issuer',
+      { revocationLists: [revocationList({ subject: sequence(NULL), key: ecKey() })] },
+    ],
     ['malformed', 'a revocation without a date', crl({ entry: [integer(9)] })],
     ['malformed', 'a revocation with a padded number', crl({ entry: [tlv(0x02, [0, 9]), NOW] })],
     ['malformed', 'a revocation with a damaged extension', crl({ entry: [integer(9), NOW, sequence(NULL)] })],
@@ -303,6 +313,17 @@ describe('under a path length of 0', () => {
 
   test('a root may certify its own new key', () => {
     expect(verdict(rollover({ ofRoot: true }))).toBe(SERIAL);
+  });
+
+  test("a root's new key is refused if the user's certificate could mean the old one", () => {
+    const root = authority('Root', { extensions: [caFlag(0), keyId('old')] });
+    const renewed = authority('Root', {
+      issuer: root,
+      extensions: [caFlag(), keyId('new'), authorityKeyId('old')],
+    });
+    const leaf = user({ issuer: renewed });
+    const signature = cms({ leaf, certificates: [leaf, renewed] });
+    expect(verdict({ signature, trust: trusting(root) })).toBe('ambiguous_chain');
   });
 
   test('a CA of another name is still refused', () => {

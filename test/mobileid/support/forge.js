@@ -178,8 +178,10 @@ export function cms({
   return frame(0x30, oid('1.2.840.113549.1.7.2'), frame(0xa0, signedData));
 }
 
-export function revocationList(issuer, { date = utcTime('2030-01-01'), entry = [integer(9), date] } = {}) {
-  const algorithm = algorithmId('ec', 'sha256');
+export function revocationList(
+  issuer,
+  { date = utcTime('2030-01-01'), entry = [integer(9), date], algorithm = algorithmId('ec', 'sha256') } = {},
+) {
   const extensions = tlv(0xa0, sequence(extension('2.5.29.20', integer(1))));
   const body = sequence(
     integer(1),
