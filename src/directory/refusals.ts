@@ -26,6 +26,7 @@ export type ErrorCode = (typeof ERROR_CODES)[number];
 export const REFUSALS = {
   // At the door
   too_many_for_address: 'rate_limited',
+  too_many_for_client: 'rate_limited',
   too_many_for_number: 'rate_limited',
   attempt_open: 'phone_busy',
   hourly_ceiling: 'rate_limited',

@@ -62,12 +62,7 @@ async function show(dependencies: Dependencies, page: LoginPage): Promise<void> 
   if (attempt?.state === 'approved') {
     const authentication = await redeem(dependencies.login, attempt);
     if (authentication) {
-      markBrowser(
-        page.context,
-        dependencies.login.store.vault,
-        attempt.msisdn,
-        dependencies.pages.site.basePath,
-      );
+      markBrowser(dependencies.login, page.context, attempt.msisdn, dependencies.pages.site.basePath);
       page.goTo(await interaction.succeed(authentication));
       if (interaction.client.receipt) dependencies.driver.sendReceipt(attempt, interaction.client.name);
       return;
@@ -91,7 +86,7 @@ async function submit({ login, driver }: Dependencies, page: LoginPage): Promise
     client: interaction.client,
     msisdn,
     address: context.ip,
-    browser: knownBrowser(context, login.store.vault, msisdn),
+    browser: knownBrowser(login, context, msisdn),
     language: page.language,
     wishes: interaction.wishes,
     circumstances: {

@@ -4,7 +4,7 @@ import { later } from '../mobileid/clock.ts';
 import type { Attempt } from '../store/attempts.ts';
 import type { User } from '../store/users.ts';
 import { refuse } from './finish.ts';
-import { recentForNumber } from './limits.ts';
+import { countedForNumber } from './limits.ts';
 import type { Login } from './login.ts';
 import { refusalFor } from './outcomes.ts';
 import { firstPollAt } from './poll.ts';
@@ -36,7 +36,7 @@ export async function imitateSend(login: Login, attempt: Attempt): Promise<void>
   // Only in the App does a newer request replace the older.
   const isInTheWay = (earlier: Attempt): boolean =>
     stillShown(earlier) && [earlier, attempt].some(({ demands }) => demands.profile !== 'app');
-  if ((await recentForNumber(login.store, attempt)).some(isInTheWay)) {
+  if ((await countedForNumber(login.store, attempt)).some(isInTheWay)) {
     return refuse(login, attempt, { reason: 'phone_busy' });
   }
   const { appReturnUrl } = attempt.demands;

@@ -6,7 +6,7 @@ import {
   type Provider,
 } from 'oidc-provider';
 import { z } from 'zod';
-import { secretMatches } from '../directory/client-secrets.ts';
+import { ADVISED_SECRET_LENGTH, secretMatches } from '../directory/client-secrets.ts';
 import { type Client, CONSOLE_CLIENT_ID, findClientRow, toClient } from '../directory/clients.ts';
 import type { Login } from '../login/login.ts';
 import type { ClientRow } from '../store/clients.ts';
@@ -92,11 +92,10 @@ export function adaptClients(provider: Provider, login: Login): void {
     this: OidcClient,
     presented: string,
   ): Promise<boolean> {
-    return throttled(
-      login,
-      `client ${this.clientId}`,
-      secretMatches(login.store.vault, entryOf(this), presented),
-    );
+    const right = secretMatches(login.store.vault, entryOf(this), presented);
+    // Nobody guesses one so long, and refusing it would let a stranger stop the client.
+    if (right && presented.length >= ADVISED_SECRET_LENGTH) return Promise.resolve(true);
+    return throttled(login, `client ${this.clientId}`, right);
   };
   const schema = clientSchema.parse(Reflect.get(provider.Client, 'Schema'));
   schema.prototype.invalidate = (message: string): void => {

@@ -40,6 +40,14 @@ export type NewAttempt = Pick<
 
 export type AttemptChanges = Partial<Omit<Attempt, 'id' | 'interaction' | 'demands'>>;
 
+export interface AttemptCounts {
+  /** Failed, or not yet over. */
+  unsuccessful: number;
+  failed: number;
+  /** The unsuccessful ones of the shorter time. */
+  recent: number;
+}
+
 export class Attempts {
   readonly #rows: Database['attempt'];
   readonly #sql: Sql;
@@ -75,11 +83,20 @@ export class Attempts {
     ]);
   }
 
-  async countForNetwork(network: string, since: Date): Promise<number> {
-    const counting =
-      'SELECT count(*) AS count FROM attempts WHERE network = ? AND counted = ? AND created_at > ?';
-    const [row] = await this.#sql.rows<{ count: number }>(counting, [network, true, since]);
-    return row?.count ?? 0;
+  /** Of those the limits count, from browsers that are known or from the others. */
+  async countForNetwork(
+    network: string,
+    known: boolean,
+    since: Date,
+    recently: Date,
+  ): Promise<AttemptCounts> {
+    const [row] = await this.#sql.rows<AttemptCounts>(
+      `SELECT count(*) AS unsuccessful, count(*) FILTER (WHERE state = 'failed') AS failed,
+         count(*) FILTER (WHERE created_at > ?) AS recent
+       FROM attempts WHERE network = ? AND counted = ? AND created_at > ? AND browser IS ${known ? 'NOT' : ''} NULL`,
+      [recently, network, true, since],
+    );
+    return row ?? { unsuccessful: 0, failed: 0, recent: 0 };
   }
 
   async unfinishedFor(numbers: Msisdn[]): Promise<Attempt[]> {

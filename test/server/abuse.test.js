@@ -24,6 +24,17 @@ describeEachDatabase('against abuse', (newDatabase) => {
     await visitor.outcome(page);
   }
 
+  const status = async (id, client_secret, address = '192.0.2.4') => {
+    const body = new URLSearchParams({ client_id: id, client_secret, token: 'x' });
+    return (
+      await fetch(`${stack.issuer}/token/introspection`, {
+        method: 'POST',
+        body,
+        headers: { 'x-forwarded-for': address },
+      })
+    ).status;
+  };
+
   test("a stranger who uses up a number's limit does not lock out the browser that its owner has used", async () => {
     const [number, other, owner, stranger] = [
       await stack.addUser(),
@@ -52,18 +63,8 @@ describeEachDatabase('against abuse', (newDatabase) => {
     expect(await count(`audit_records WHERE msisdn = '${number}'`)).toBe(100);
   });
 
-  test('after 20 wrong client secrets, however parallel, that address learns nothing more about that client', async () => {
-    const { secret } = await stack.addApplication({ id: 'guessed' });
-    const status = async (id, client_secret, address = '192.0.2.4') => {
-      const body = new URLSearchParams({ client_id: id, client_secret, token: 'x' });
-      return (
-        await fetch(`${stack.issuer}/token/introspection`, {
-          method: 'POST',
-          body,
-          headers: { 'x-forwarded-for': address },
-        })
-      ).status;
-    };
+  test('after 20 wrong client secrets, however parallel, that address learns nothing more about a short one', async () => {
+    const { secret } = await stack.addApplication({ id: 'guessed', secret: 'x'.repeat(31) });
     expect(tally(await times(25, (index) => status('guessed', `guess ${index}`)))).toEqual({
       401: 20,
       429: 5,
@@ -77,32 +78,42 @@ describeEachDatabase('against abuse', (newDatabase) => {
     expect(await status('guessed', secret)).toBe(200);
   });
 
-  test('so it is with API tokens', async () => {
+  test.each([
+    ['generated', undefined],
+    ['long', 'x'.repeat(32)],
+  ])('wrong secrets never stop a %s one', async (id, chosen) => {
+    const { secret } = await stack.addApplication({ id, secret: chosen });
+    const wrong = 'y'.repeat(64);
+    expect(tally(await times(25, () => status(id, wrong)))).toEqual({ 401: 20, 429: 5 });
+    expect([await status(id, secret), await status(id, wrong)]).toEqual([200, 429]);
+  });
+
+  test('wrong API tokens are throttled, and never stop a right one', async () => {
     const { secret } = await createToken(stack.directory, 'real', true);
-    const status = async (token) =>
+    const answer = async (token) =>
       (
         await from('192.0.2.6').request(`${stack.issuer}/api/v1/groups`, {
           headers: { authorization: `Bearer ${token}` },
         })
       ).status;
-    expect(tally(await times(22, (index) => status(`guess${index}`)))).toEqual({ 401: 20, 429: 2 });
-    expect(await status(secret)).toBe(429);
+    expect(tally(await times(22, (index) => answer(`guess${index}`)))).toEqual({ 401: 20, 429: 2 });
+    expect(await answer(secret)).toBe(200);
   });
 
-  test("and with a device's code", async () => {
+  test('after 20 wrong codes for devices, that address is refused the right one too', async () => {
     await stack.addApplication({ id: 'tv', public: true, deviceFlow: true });
     const { user_code } = await oidc.initiateDeviceAuthorization(
       (await connectApplication(stack, { id: 'tv' })).config,
       { scope: 'openid' },
     );
-    const status = async (code) => {
+    const entered = async (code) => {
       const visitor = from('192.0.2.7');
       const { form } = formOf((await visitor.open(`${stack.issuer}/device`)).html);
       return (await visitor.open(`${stack.issuer}/device`, { form: { ...form, user_code: code } })).status;
     };
-    expect(await status(user_code)).toBe(200);
-    expect(tally(await times(21, () => status('BBBB-BBBB')))).toEqual({ 400: 20, 429: 1 });
-    expect(await status(user_code)).toBe(429);
+    expect(await entered(user_code)).toBe(200);
+    expect(tally(await times(21, () => entered('BBBB-BBBB')))).toEqual({ 400: 20, 429: 1 });
+    expect(await entered(user_code)).toBe(429);
   });
 
   test('the hourly ceiling is exact, unknown numbers do not use it up, and it refuses them alike', async () => {

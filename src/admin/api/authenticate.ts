@@ -13,14 +13,13 @@ export async function authenticate(administration: Administration, context: Cont
     throw new ApiError(401, detail, { 'WWW-Authenticate': 'Bearer' });
   }
   const token = await findToken(administration.store, secret);
-  if (
-    await hasGuessedTooOften(administration, { at: 'API', address: context.ip, right: token !== undefined })
-  ) {
+  // Nobody guesses a token of ours, and refusing it would let a stranger stop its owner.
+  if (token) return token;
+  if (await hasGuessedTooOften(administration, { at: 'API', address: context.ip, right: false })) {
     throw new ApiError(429, 'Too many wrong tokens came from this address. Wait 15 minutes.', {
       'Retry-After': '900',
     });
   }
-  if (token) return token;
   throw new ApiError(401, 'This is no API token, or it was revoked.', {
     'WWW-Authenticate': 'Bearer error="invalid_token"',
   });
