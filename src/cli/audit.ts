@@ -25,7 +25,7 @@ export function register(program: Command): void {
   );
   command(
     'evidence <id>',
-    "print a successful login's signed text and signature, as a file for `mid verify`",
+    'print the signed text and signature of a login or a pin, as a file for `mid verify`',
   ).action(async (id: string) =>
     print({ json: true }, await withDirectory((directory) => showEvidence(directory, id)), ''),
   );

@@ -101,6 +101,7 @@ async function addChangedSerial(
   await transaction.refusedSerials.keep({
     userId: user.id,
     serial,
+    evidenceId: null,
     certificate: null,
     clientId: clientOf(user, true),
     seenAt,

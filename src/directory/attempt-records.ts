@@ -26,7 +26,13 @@ export async function failAttempt(
   if (!failed) return undefined;
   const reason = failed.withheld ?? refusal.reason;
   const detail = refusal.detail === undefined ? null : printable(refusal.detail, MAX_DETAIL_LENGTH);
-  await transaction.audit.append({ ...aboutAttempt(failed, now), outcome, reason, detail });
+  await transaction.audit.append({
+    ...aboutAttempt(failed, now),
+    outcome,
+    reason,
+    detail,
+    evidenceId: failed.evidenceId,
+  });
   return failed;
 }
 

@@ -44,7 +44,7 @@ export async function showEvidence(directory: Directory, auditId: number | strin
   if (!evidence)
     throw new DirectoryError(
       'not_found',
-      'Only the record of a successful login has evidence, and this is none.',
+      'This record has no evidence. Only a login with a good signature has, and a pin that came from one.',
     );
   return evidence;
 }

@@ -27,7 +27,9 @@ export async function exportPersonalData(directory: Directory, who: string): Pro
     more = page.length === MAX_PAGE_SIZE;
   }
   const evidence: SavedEvidence[] = [];
-  for (const record of auditRecords) {
+  // One signature can be the evidence of a login and of a pin.
+  const bySignature = new Map(auditRecords.toReversed().map((record) => [record.evidenceId, record]));
+  for (const record of [...bySignature.values()].toReversed()) {
     const saved = await evidenceOf(directory, record);
     if (saved) evidence.push(saved);
   }

@@ -51,17 +51,17 @@ export async function movePin(
       replacedBy: directory.actor.name,
     });
   }
-  for (const refused of await transaction.refusedSerials.of(user.id)) {
-    const settled =
-      refused.serial === pin.serial && (pin.certificate ?? refused.certificate) === refused.certificate;
-    if (settled) await transaction.refusedSerials.delete(refused.id);
-  }
+  const settled = (await transaction.refusedSerials.of(user.id)).filter(
+    ({ serial, certificate }) => serial === pin.serial && (pin.certificate ?? certificate) === certificate,
+  );
+  for (const { id } of settled) await transaction.refusedSerials.delete(id);
   await endAccess(transaction, [user], pin.at);
   await recordChange(directory, transaction, {
     ...about(user),
     event: user.pin ? 'user.repinned' : 'user.pinned',
     reason: pin.by,
     serial: pin.serial,
+    evidenceId: settled[0]?.evidenceId,
     detail: user.pin && `The pinned serial was ${user.pin.serial}.`,
   });
   return { ...user, pin };

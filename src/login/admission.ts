@@ -1,5 +1,5 @@
 import { lockUser } from '../directory/access.ts';
-import { failAttempt } from '../directory/attempt-records.ts';
+import { aboutAttempt, failAttempt } from '../directory/attempt-records.ts';
 import type { Reason, Refusal } from '../directory/refusals.ts';
 import { blankUser } from '../directory/users.ts';
 import { later } from '../mobileid/clock.ts';
@@ -51,17 +51,14 @@ export async function admit(login: Login, attempt: Attempt, signed: Signed): Pro
     const user = await lockUser(transaction, attempt.msisdn);
     const groups = user && attempt.demands.groups?.length ? await transaction.groups.of(user.id) : [];
     const applicant = { ...signer, attempt, rules, user, groups };
+    const evidence = { verifiedAt: now, text: verified.text, signature: signed.signature };
+    const keepEvidence = ({ id }: User): Promise<number> =>
+      transaction.evidence.keep({ ...evidence, userId: id }, authorities);
     const refusal = firstRefusal(applicant);
-    if (refusal) return turnAway(transaction, applicant, refusal, now);
+    if (refusal) return turnAway(transaction, applicant, refusal, keepEvidence, now);
     const account = user ?? blankUser(attempt.msisdn, now);
-    const evidence = {
-      userId: account.id,
-      verifiedAt: now,
-      text: verified.text,
-      signature: signed.signature,
-    };
-    const evidenceId = await transaction.evidence.keep(evidence, authorities);
-    return approve(transaction, applicant, account, { evidenceId, transactionId: signed.transactionId }, now);
+    const proof = { evidenceId: await keepEvidence(account), transactionId: signed.transactionId };
+    return approve(transaction, applicant, account, proof, now);
   });
 }
 
@@ -81,14 +78,17 @@ async function turnAway(
   transaction: Transaction,
   applicant: Applicant,
   refusal: Refusal,
+  keepEvidence: (user: User) => Promise<number>,
   now: Date,
 ): Promise<void> {
   const { attempt, serial, certificate, findings, user } = applicant;
-  const learned = { serial, findings, userId: attempt.userId ?? user?.id };
+  // An admin may accept this serial, and the signature is then the evidence for the new pin.
+  const evidenceId = user && FOR_AN_ADMIN.has(refusal.reason) ? await keepEvidence(user) : null;
+  const learned = { serial, findings, evidenceId, userId: attempt.userId ?? user?.id };
   const failed = await failAttempt(transaction, attempt, refusal, now, learned);
-  if (failed && user && FOR_AN_ADMIN.has(refusal.reason)) {
-    const { clientId } = attempt;
-    await transaction.refusedSerials.keep({ userId: user.id, serial, certificate, clientId, seenAt: now });
+  if (failed && user && evidenceId !== null) {
+    const seen = { clientId: attempt.clientId, seenAt: now, evidenceId };
+    await transaction.refusedSerials.keep({ userId: user.id, serial, certificate, ...seen });
   }
 }
 
@@ -118,4 +118,12 @@ async function approve(
     ? await transaction.users.swapPin(user.id, user.pin?.serial ?? null, pin)
     : await transaction.users.create({ ...account, pin });
   if (!pinned) throw new Error('The user changed while their number was locked');
+  await transaction.audit.append({
+    ...aboutAttempt(approved, now),
+    event: 'user.pinned',
+    outcome: 'success',
+    reason: account.pin ? 'certificate_added' : 'first_login',
+    detail: certificate && `The certificate is ${certificate}.`,
+    evidenceId: proof.evidenceId,
+  });
 }

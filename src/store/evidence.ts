@@ -66,8 +66,13 @@ export class EvidenceLocker {
     await this.#database.evidence.deleteMany({ where: { userId } });
   }
 
+  /** A serial may be accepted long after it signed, so its evidence stays while it waits, and as long as that record. */
   deleteOlder(time: Date, limit: number): Promise<number> {
-    return deleteBatch(this.#database.sql, { table: 'evidence', condition: 'verified_at < ?' }, time, limit);
+    const condition = `verified_at < ?
+      AND id NOT IN (SELECT evidence_id FROM refused_serials WHERE evidence_id IS NOT NULL)
+      AND NOT EXISTS (SELECT 1 FROM audit_records
+        WHERE event IN ('user.pinned', 'user.repinned') AND evidence_id = evidence.id)`;
+    return deleteBatch(this.#database.sql, { table: 'evidence', condition }, time, limit);
   }
 }
 

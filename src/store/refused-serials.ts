@@ -11,6 +11,7 @@ export interface RefusedSerial {
   certificate: string | null;
   clientId: string;
   seenAt: Date;
+  evidenceId: number | null;
 }
 
 export class RefusedSerials {
@@ -23,8 +24,8 @@ export class RefusedSerials {
   }
 
   async keep(refused: Omit<RefusedSerial, 'id'>): Promise<void> {
-    const seenAgain =
-      'ON CONFLICT (user_id, serial, certificate) DO UPDATE SET client_id = excluded.client_id, seen_at = excluded.seen_at';
+    const seenAgain = `ON CONFLICT (user_id, serial, certificate) DO UPDATE SET
+      client_id = excluded.client_id, seen_at = excluded.seen_at, evidence_id = excluded.evidence_id`;
     await this.#sql.run(
       ...insertion('refused_serials', { ...refused, certificate: refused.certificate ?? '' }, seenAgain),
     );

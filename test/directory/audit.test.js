@@ -50,10 +50,10 @@ describeEachDatabase('the audit log', (newDatabase) => {
       record.serial,
     );
     expect(await rows('authorities')).toHaveLength(2);
-    expect((await rows('evidence')).map(({ pieces }) => pieces.match(/@/g).length)).toEqual([2, 2]);
+    expect((await rows('evidence')).map(({ pieces }) => pieces.match(/@/g).length)).toEqual([2, 2, 2]);
 
-    const [refusal] = await stack.loginRecords(numbers[2]);
-    await expect(showEvidence(stack.directory, refusal.id)).rejects.toMatchObject({ code: 'not_found' });
+    const [added] = await stack.store.audit.list({ event: 'user.added' }, 1);
+    await expect(showEvidence(stack.directory, added.id)).rejects.toMatchObject({ code: 'not_found' });
   });
 
   test('forgets records and evidence after the retention time, unless that is 0', async () => {
@@ -63,6 +63,9 @@ describeEachDatabase('the audit log', (newDatabase) => {
     };
     expect(await left(29, 30)).toEqual([true, true]);
     expect(await left(9999, 0)).toEqual([true, true]);
+    expect(await left(32, 30)).toEqual([false, true]);
+    // What is left is the signature of the serial that waits for an admin.
+    await runSql(stack.environment.DATABASE_URL, 'DELETE FROM refused_serials');
     expect(await left(32, 30)).toEqual([false, false]);
   });
 });

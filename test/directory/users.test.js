@@ -149,7 +149,13 @@ describeEachDatabase('managing users', (newDatabase) => {
     const { serialNumber } = stack.phone(number);
 
     const { user, auditRecords, evidence } = await exportPersonalData(stack.directory, number);
-    expect(auditRecords.map(({ event }) => event)).toEqual(['user.changed', 'login', 'user.added', 'login']);
+    expect(auditRecords.map(({ event }) => event)).toEqual([
+      'user.changed',
+      'login',
+      'user.pinned',
+      'user.added',
+      'login',
+    ]);
     expect(evidence).toHaveLength(1);
     await eraseUser(stack.directory, number);
     const dump = await dumpDatabase(stack.environment.DATABASE_URL);

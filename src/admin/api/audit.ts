@@ -19,7 +19,7 @@ export const auditOperations = [
   operation({
     ...NO_INPUT,
     id: 'showEvidence',
-    summary: 'Show the signed text and the signature of a successful login',
+    summary: 'Show the signed text and the signature of a login or a pin',
     method: 'GET',
     route: '/audit/{id}/evidence',
     path: idPath,
