@@ -1,5 +1,7 @@
 import { z } from 'zod';
 import { DAY_MS, later } from '../mobileid/clock.ts';
+import type { Tables, Transaction } from '../store/store.ts';
+import { lockUser } from './access.ts';
 import type { Directory } from './directory.ts';
 
 const REMEMBERED_MS = 365 * DAY_MS;
@@ -10,50 +12,56 @@ export type Consent = z.output<typeof consent>;
 
 // Kept beside the user's tokens, so that whatever ends their access, or removes the client, ends a consent too.
 
-type Place = Pick<Directory, 'store' | 'clock'>;
-
 export async function consentedScopes(
-  { store, clock }: Place,
+  tables: Pick<Tables, 'oidcRecords'>,
   userId: string,
   clientId: string,
+  now: Date,
 ): Promise<string[]> {
-  const record = await store.oidcRecords.get('Consent', `${userId} ${clientId}`, clock());
+  const record = await tables.oidcRecords.get('Consent', `${userId} ${clientId}`, now);
   return record ? consent.parse(record.payload).scopes : [];
 }
 
-export async function consentsOf({ store, clock }: Place, userId: string): Promise<Consent[]> {
+export async function consentsOf({ store, clock }: Directory, userId: string): Promise<Consent[]> {
   return (await store.oidcRecords.ofUsers('Consent', [userId], clock())).map(({ payload }) =>
     consent.parse(payload),
   );
 }
 
+/** False if the sign-in has ended. Its consents may have ended with it, and must not come back. */
 export async function rememberConsent(
-  place: Place,
-  userId: string,
+  transaction: Transaction,
+  { userId, signIn, address }: { userId: string; signIn: string; address: string },
   given: Consent,
-  address: string,
-): Promise<void> {
+  at: Date,
+): Promise<boolean> {
   const { clientId } = given;
-  const scopes = [...new Set([...(await consentedScopes(place, userId, clientId)), ...given.scopes])];
-  const at = place.clock();
-  const record = {
+  const msisdn = (await transaction.users.get(userId))?.msisdn;
+  if (!msisdn) return false;
+  await lockUser(transaction, msisdn);
+  if (!(await transaction.oidcRecords.getByAlias('Session', signIn, at))) return false;
+  if (!(await transaction.clients.get(clientId))) return false;
+
+  const scopes = [
+    ...new Set([...(await consentedScopes(transaction, userId, clientId, at)), ...given.scopes]),
+  ];
+  await transaction.oidcRecords.save({
     model: 'Consent',
     id: `${userId} ${clientId}`,
     payload: { clientId, scopes },
     userId,
     clientId,
-  };
-  await place.store.transaction(async (transaction) => {
-    await transaction.oidcRecords.save({ ...record, expiresAt: later(at, REMEMBERED_MS) });
-    const detail = given.scopes.join(' ');
-    await transaction.audit.append({
-      at,
-      event: 'consent.given',
-      outcome: 'success',
-      userId,
-      clientId,
-      address,
-      detail,
-    });
+    expiresAt: later(at, REMEMBERED_MS),
   });
+  const detail = given.scopes.join(' ');
+  await transaction.audit.append({
+    at,
+    event: 'consent.given',
+    outcome: 'success',
+    userId,
+    clientId,
+    address,
+    detail,
+  });
+  return true;
 }

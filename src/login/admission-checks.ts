@@ -55,7 +55,7 @@ const CHECKS: ((applicant: Applicant) => Refusal | undefined)[] = [
       : undefined;
   },
   function serialWasKnownWhereRequired({ attempt: { demands }, user }) {
-    return demands.knownSerial && !user?.pin && !demands.hintedSerial
+    return demands.knownSerial && !user?.pin && !demands.serialVouched
       ? { reason: 'serial_not_known' }
       : undefined;
   },

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { findings } from '../store/attempt-details.ts';
 import type { Attempt } from '../store/attempts.ts';
 import type { User } from '../store/users.ts';
+import type { Wishes } from './wishes.ts';
 
 /** What a redeemed attempt proves. It travels in the sign-in, and from there into every token. */
 export const authentication = z.object({
@@ -12,7 +13,7 @@ export const authentication = z.object({
   at: z.number(),
   msisdn: z.string(),
   serial: z.string(),
-  /** Whether the serial was known before this login. */
+  /** Whether the serial was pinned before this login. */
   knownSerial: z.boolean(),
   method: findings.shape.method,
   location: findings.shape.location,
@@ -31,9 +32,15 @@ export function authenticationOf(attempt: Attempt, user: User): Authentication {
     at: attempt.approvedAt && Math.floor(attempt.approvedAt.getTime() / 1000),
     msisdn: attempt.msisdn,
     serial: attempt.serial,
-    knownSerial: attempt.knownSerial || attempt.demands.hintedSerial !== undefined,
+    knownSerial: attempt.knownSerial,
     locationEnforced: attempt.demands.location !== undefined,
     numberMatched: attempt.demands.code !== undefined,
     evidenceId: attempt.evidenceId,
   });
+}
+
+/** By the pin, or by the word of the client, which counts for its own request alone. */
+export function wasSerialKnown({ knownSerial, msisdn, serial }: Authentication, wishes: Wishes): boolean {
+  const vouched = wishes.hintsVouched ? (wishes.hints ?? []) : [];
+  return knownSerial || vouched.some((hint) => hint.msisdn === msisdn && hint.serial === serial);
 }

@@ -2,7 +2,7 @@ import { type Client, CONSOLE_CLIENT_ID } from '../directory/clients.ts';
 import type { Refusal } from '../directory/refusals.ts';
 import type { Method, ProfileName } from '../mobileid/profiles.ts';
 import type { Demands, Findings } from '../store/attempt-details.ts';
-import type { Authentication } from './authentication.ts';
+import { type Authentication, wasSerialKnown } from './authentication.ts';
 import type { LoginRules } from './login.ts';
 import { WishError, type Wishes } from './wishes.ts';
 
@@ -80,7 +80,8 @@ export function isGoodFor(
   // It says nothing about where the person is now, and it signed another application's text.
   if (demands.location || wishes.location || wishes.signature || wishes.dtbd !== undefined) return false;
   const method = forcedMethod(demands.profile);
-  if ((method && method !== earlier.method) || (demands.knownSerial && !earlier.knownSerial)) return false;
+  if ((method && method !== earlier.method) || (demands.knownSerial && !wasSerialKnown(earlier, wishes)))
+    return false;
   const { hints = [] } = wishes;
   return (
     hints.length === 0 ||

@@ -44,7 +44,8 @@ export function startAttempt(
     wishes,
   );
   const hintedSerial = wishes.hints?.find((hint) => hint.msisdn === msisdn)?.serial;
-  const demands = { ...demandsOf(client, rules, wishes), ...request.circumstances, hintedSerial, code };
+  const hinted = hintedSerial && { hintedSerial, serialVouched: wishes.hintsVouched };
+  const demands = { ...demandsOf(client, rules, wishes), ...request.circumstances, ...hinted, code };
   return store.transaction(async (transaction) => {
     // Starts take turns, which keeps the limits exact.
     await transaction.lock('starting attempts');
@@ -56,7 +57,10 @@ export function startAttempt(
     const origin = {
       msisdn,
       address,
-      network: networkOf(address),
+      // A back end has proved who it is, and asks for all its customers.
+      network: demands.backchannel ? `client ${client.id}` : networkOf(address),
+      clientId: client.id,
+      demands,
       browser: request.browser ?? null,
       createdAt: now,
     };
@@ -64,11 +68,9 @@ export function startAttempt(
     if (refusal && !(await isWorthRecording(transaction, origin))) return undefined;
     const attempt = await transaction.attempts.create(interactionUid, {
       ...origin,
-      clientId: client.id,
       language,
       reference,
       text,
-      demands,
       counted: !refusal,
       expiresAt: later(now, transactionTimeoutMs(demands.profile)),
     });

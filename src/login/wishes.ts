@@ -19,6 +19,8 @@ export interface Wishes {
   signature?: boolean;
   /** The default first. */
   hints?: Hint[];
+  /** Set where nobody but the client can have written the hints. */
+  hintsVouched?: boolean;
   numberFixed?: boolean;
   userId?: string;
   dtbd?: string | TransactionApproval;

@@ -1,4 +1,4 @@
-import type { Authentication } from '../login/authentication.ts';
+import { type Authentication, wasSerialKnown } from '../login/authentication.ts';
 import { WishError, type Wishes } from '../login/wishes.ts';
 
 type Level = Pick<Wishes, 'knownSerial' | 'method' | 'inSwitzerland'>;
@@ -33,13 +33,17 @@ export function levelAskedFor(acrValues: string | undefined): Level {
 }
 
 /** The first value asked for that was really reached. With none asked for, the highest level. */
-export function acrOf(authentication: Authentication, acrValues: string | undefined): string | undefined {
+export function acrOf(
+  authentication: Authentication,
+  acrValues: string | undefined,
+  wishes: Wishes,
+): string | undefined {
   const asked = knownOf(acrValues);
   return (asked.length > 0 ? asked : ['mid_al4_any', 'mid_al3_any']).find((name) => {
     const { knownSerial, method = authentication.method, inSwitzerland } = LEVELS.get(name) ?? {};
     const swiss = authentication.locationEnforced && authentication.location?.country === 'CH';
     return (
-      (!knownSerial || authentication.knownSerial) &&
+      (!knownSerial || wasSerialKnown(authentication, wishes)) &&
       method === authentication.method &&
       (!inSwitzerland || swiss)
     );

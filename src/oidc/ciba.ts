@@ -14,6 +14,7 @@ import { acrOf, amrOf } from './acr.ts';
 import { entryOf } from './clients.ts';
 import { parameters, scopesOf, wishesOf } from './parameters.ts';
 import { proofFor } from './proof.ts';
+import { Changes, LostRace } from './records/changes.ts';
 
 /** Stands for the account until someone has signed, so that the answer does not tell who has one. */
 const WHOEVER_SIGNS = 'whoever signs';
@@ -54,6 +55,12 @@ async function start(
   const userId = request.accountId === WHOEVER_SIGNS ? undefined : request.accountId;
   const msisdn = userId ? (await login.store.users.get(userId))?.msisdn : wishes.hints?.[0]?.msisdn;
   if (!msisdn || !context.oidc.client) throw new errors.UnknownUserId('the hint names no mobile number');
+  // Before a phone rings: the result needs the request, and the client's assertion may be a replayed one.
+  await Changes.current()
+    .commit()
+    .catch((error: unknown) => {
+      throw error instanceof LostRace ? new errors.InvalidRequest('this token was used before') : error;
+    });
   const attempt = await startAttempt(login, {
     interactionUid: request.jti,
     client: entryOf(context.oidc.client),
@@ -77,9 +84,10 @@ export async function backchannelRequest(
   login: Login,
   sealedId: string,
 ): Promise<BackchannelRequest | undefined> {
-  const request = await provider.BackchannelAuthenticationRequest.find(
-    login.store.vault.records.open(sealedId, SEAL_CONTEXT),
-  );
+  // The library pings the client as soon as it has saved the result.
+  const changes = new Changes(login.store, { writeThrough: true });
+  const id = login.store.vault.records.open(sealedId, SEAL_CONTEXT);
+  const request = await changes.during(() => provider.BackchannelAuthenticationRequest.find(id));
   const client = request && (await provider.Client.find(request.clientId ?? ''));
   if (!request || !client || request.isExpired) return undefined;
   const asked = parameters.parse(request.params);
@@ -92,13 +100,17 @@ export async function backchannelRequest(
       const { userId: accountId, at: authTime } = authentication;
       const grant = new provider.Grant({ accountId, clientId: client.clientId });
       grant.addOIDCScope(scopesOf(asked).join(' '));
-      await grant.save();
+      await changes.during(() => grant.save());
       const proof = await proofFor(login.mobileId, authentication, scopesOf(asked));
       Object.assign(request, { accountId, claims: { ...request.claims, proof } });
-      const how = { acr: acrOf(authentication, asked.acr_values), amr: amrOf(authentication), authTime };
-      await provider.backchannelResult(request, grant, how).catch(missed);
+      const how = {
+        acr: acrOf(authentication, asked.acr_values, wishesOf(asked)),
+        amr: amrOf(authentication),
+        authTime,
+      };
+      await changes.during(() => provider.backchannelResult(request, grant, how)).catch(missed);
     },
-    fail: (code) => provider.backchannelResult(request, errorFor(code)).catch(missed),
+    fail: (code) => changes.during(() => provider.backchannelResult(request, errorFor(code))).catch(missed),
   };
 }
 

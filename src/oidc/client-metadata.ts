@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import type { AdapterPayload } from 'oidc-provider';
 import { isAppUri, keySet } from '../directory/client-addresses.ts';
 import { usesSecret } from '../directory/client-options.ts';
@@ -19,13 +20,14 @@ export function metadataOf(row: ClientRow): AdapterPayload {
     grant_types: grantTypesOf(client),
     scope: ['openid', ...client.scopes].join(' '),
 
-    // The library takes client_secret_post for client_secret_basic, and wants some secret to be there.
+    // The library takes client_secret_post for client_secret_basic.
     token_endpoint_auth_method: client.public
       ? 'none'
       : client.privateKeyJwt
         ? 'private_key_jwt'
         : 'client_secret_basic',
-    client_secret: usesSecret(client) ? 'compared by its hash' : undefined,
+    // We compare by hash. Should the library ever compare by itself, nobody knows this one.
+    client_secret: usesSecret(client) ? randomBytes(32).toString('hex') : undefined,
     jwks: client.jwks === undefined ? undefined : keySet.parse(JSON.parse(client.jwks)),
     jwks_uri: client.jwksUri,
     id_token_signed_response_alg: client.idTokenAlg,

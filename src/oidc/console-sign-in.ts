@@ -1,11 +1,13 @@
 import { createHash } from 'node:crypto';
-import { errors, type Provider } from 'oidc-provider';
+import type { Provider } from 'oidc-provider';
 import { CONSOLE_CLIENT_ID } from '../directory/clients.ts';
 import type { ConsoleSignIn } from '../login/interactions.ts';
+import type { Store } from '../store/store.ts';
 import { consoleCallback } from './clients.ts';
 import { proofIn } from './proof.ts';
+import { Changes, LostRace } from './records/changes.ts';
 
-export function consoleSignIn(currentProvider: () => Provider): ConsoleSignIn {
+export function consoleSignIn(store: Store, currentProvider: () => Provider): ConsoleSignIn {
   return {
     authorizationUrl(state, verifier) {
       const provider = currentProvider();
@@ -21,14 +23,15 @@ export function consoleSignIn(currentProvider: () => Provider): ConsoleSignIn {
       return `${provider.urlFor('authorization')}?${query.toString()}`;
     },
     async redeem(value, verifier) {
-      const code = await currentProvider().AuthorizationCode.find(value);
+      const changes = new Changes(store, { writeThrough: true });
+      const code = await changes.during(() => currentProvider().AuthorizationCode.find(value));
       if (code?.clientId !== CONSOLE_CLIENT_ID || code.codeChallenge !== challengeOf(verifier))
         return undefined;
       try {
-        await code.consume();
+        await changes.during(() => code.consume());
         return proofIn(code)?.authentication;
       } catch (error) {
-        if (error instanceof errors.InvalidGrant) return undefined;
+        if (error instanceof LostRace) return undefined;
         throw error;
       }
     },

@@ -6,12 +6,15 @@ import type { FindInteraction } from '../login/interactions.ts';
 import type { Login } from '../login/login.ts';
 import { amrOf } from './acr.ts';
 import { entryOf } from './clients.ts';
+import { hasGivenItsCode } from './one-code.ts';
 import { parameters, scopesOf, wishesOf } from './parameters.ts';
+import { Changes, LostRace } from './records/changes.ts';
 
 export function interactionFinder(provider: Provider, login: Login): FindInteraction {
   return async (context) => {
-    const interaction = await provider
-      .interactionDetails(context.req, context.res)
+    const changes = new Changes(login.store);
+    const interaction = await changes
+      .during(() => provider.interactionDetails(context.req, context.res))
       .catch((error: unknown) => {
         if (error instanceof errors.SessionNotFound) return undefined;
         throw error;
@@ -21,11 +24,16 @@ export function interactionFinder(provider: Provider, login: Login): FindInterac
     const client = await provider.Client.find(asked.client_id ?? '');
     const wishes = wishesOf(asked);
     if (!client || !canBeServed(entryOf(client), login.rules, wishes)) return undefined;
+    if (await hasGivenItsCode(login, asked, interaction)) return undefined;
 
     const scopes = ['openid', ...SCOPES].filter((scope) => scopesOf(asked).includes(scope));
     const finish = async (result: InteractionResults): Promise<string> => {
       interaction.result = result;
-      await interaction.persist();
+      await changes.during(() => interaction.persist());
+      await changes.commit().catch((error: unknown) => {
+        // Another tab was first. Going on uses its result, or says that all is over.
+        if (!(error instanceof LostRace)) throw error;
+      });
       return interaction.returnTo;
     };
     return {
@@ -44,9 +52,20 @@ export function interactionFinder(provider: Provider, login: Login): FindInterac
         });
       },
       async consent() {
-        const userId = interaction.session?.accountId;
-        if (!userId) throw new Error('Consent was asked of nobody');
-        await rememberConsent(login, userId, { clientId: client.clientId, scopes }, context.ip);
+        if (!interaction.session) throw new Error('Consent was asked of nobody');
+        const { accountId: userId, uid: signIn } = interaction.session;
+        const given = { clientId: client.clientId, scopes };
+        await changes.add(async (transaction) => {
+          if (
+            !(await rememberConsent(
+              transaction,
+              { userId, signIn, address: context.ip },
+              given,
+              login.clock(),
+            ))
+          )
+            throw new LostRace('Session', signIn);
+        });
         return finish({ ...interaction.lastSubmission, consent: {} });
       },
       deny: () => finish({ error: 'access_denied', error_description: 'The person did not sign in' }),

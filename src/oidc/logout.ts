@@ -4,22 +4,24 @@ import { z } from 'zod';
 import { consentedScopes } from '../directory/consents.ts';
 import type { Login } from '../login/login.ts';
 import { entryOf } from './clients.ts';
+import { Changes } from './records/changes.ts';
 
 const header = z.object({ kid: z.string() });
 
-/** The library would call each client once, while the person waits. It does this before it ends the sign-in. */
-export function queueLogouts(provider: Provider, login: Login): void {
+/** The library would call each client once, while the person waits. These are stored with the sign-out, or neither is. */
+export function queueLogouts(provider: Provider, { clock }: Login): void {
   Object.assign(provider.Client.prototype, {
-    async backchannelLogout(this: Client, userId: string, sid: string | undefined): Promise<void> {
-      const { id: clientId, thirdParty } = entryOf(this);
-      // A third party that the person turned down must not learn their `sub` this way.
-      if (thirdParty && (await consentedScopes(login, userId, clientId)).length === 0) return;
-      await login.store.logouts.add([{ clientId, userId, sid: sid ?? null }], login.clock());
+    backchannelLogout(this: Client, userId: string, sid: string | undefined): Promise<void> {
+      // All inside the write: the library would only report a failure, and go on.
+      return Changes.current().add(async (transaction) => {
+        const { id: clientId, thirdParty } = entryOf(this);
+        // A third party that the person turned down must not learn their `sub` this way.
+        if (thirdParty && (await consentedScopes(transaction, userId, clientId, clock())).length === 0)
+          return;
+        await transaction.logouts.add([{ clientId, userId, sid: sid ?? null }], clock());
+      });
     },
   });
-  provider.on('backchannel.error', (_context, error, client) =>
-    login.log.error({ err: error, client: client.clientId }, 'A logout could not be queued'),
-  );
 }
 
 /**

@@ -10,6 +10,7 @@ import { WishError, type Wishes } from '../login/wishes.ts';
 import { LANGUAGES } from '../mobileid/language.ts';
 import { levelAskedFor } from './acr.ts';
 import { entryOf } from './clients.ts';
+import { signedRequestId } from './one-code.ts';
 
 const MAX_PARAMETER_LENGTH = 8000;
 const text = z.string().optional();
@@ -25,6 +26,9 @@ export const parameters = z.object({
   id_token_hint: text,
   dtbd: text,
   binding_message: text,
+  // Ours, whatever a request says. As parameters, they last through every page of every flow.
+  _vouched_hint: text,
+  _signed_text: text,
 });
 
 export type Parameters = z.output<typeof parameters>;
@@ -37,6 +41,7 @@ export function wishesOf(asked: Parameters): Wishes {
   return {
     ...levelAskedFor(asked.acr_values),
     ...readLoginHint(asked.login_hint),
+    hintsVouched: asked._vouched_hint !== undefined,
     location: scopesOf(asked).includes('mid_location'),
     signature: scopesOf(asked).includes('mid_cms'),
     dtbd: asked.dtbd === undefined ? undefined : readDtbd(asked.dtbd),
@@ -47,6 +52,17 @@ export function wishesOf(asked: Parameters): Wishes {
 /** Runs for every request, after the library's own checks. What cannot be served is refused here, not on the page. */
 export function extraParameters(rules: LoginRules): Configuration['extraParams'] {
   return {
+    _vouched_hint(context, _given, client) {
+      setParameter(
+        context,
+        '_vouched_hint',
+        isFromTheClient(context, entryOf(client), 'login_hint') ? 'yes' : undefined,
+      );
+    },
+    _signed_text(context) {
+      const { signed, claims } = requestObjects.get(context) ?? {};
+      setParameter(context, '_signed_text', signed && claims?.['dtbd'] ? signedRequestId(claims) : undefined);
+    },
     dtbd(context, dtbd, client) {
       const entry = entryOf(client);
       checkLengths(context);
@@ -82,32 +98,52 @@ function checkLengths({ oidc }: KoaContextWithOIDC): void {
   }
 }
 
+function setParameter(
+  { oidc: { params } }: KoaContextWithOIDC,
+  name: keyof Parameters,
+  value?: string,
+): void {
+  if (params) params[name] = value;
+}
+
 /** Anyone can edit a URL, and anyone can push a request in a public client's name. */
-function checkOriginOfDtbd({ oidc }: KoaContextWithOIDC, client: Client): void {
-  if (!client.allowDtbd) throw new errors.InvalidRequest('this client may not use dtbd');
+function isFromTheClient({ oidc }: KoaContextWithOIDC, client: Client, name: keyof Parameters): boolean {
   const pushedWithCredentials = oidc.route === 'pushed_authorization_request' && !client.public;
-  if (!pushedWithCredentials && !oidc.trusted?.includes('dtbd')) {
+  return pushedWithCredentials || (oidc.trusted?.includes(name) ?? false);
+}
+
+function checkOriginOfDtbd(context: KoaContextWithOIDC, client: Client): void {
+  if (!client.allowDtbd) throw new errors.InvalidRequest('this client may not use dtbd');
+  if (!isFromTheClient(context, client, 'dtbd')) {
     throw new errors.InvalidRequest(
       'dtbd must come through PAR by a confidential client, or in a signed request',
     );
   }
 }
 
-const requestObjectScopes = new WeakMap<KoaContextWithOIDC, unknown>();
+/** The library keeps a pushed request as an unsigned one. */
+const requestObjects = new WeakMap<
+  KoaContextWithOIDC,
+  { claims: Record<string, unknown>; signed: boolean }
+>();
 
-export function checkRequestObject(context: KoaContextWithOIDC, claims: Record<string, unknown>): void {
-  // Otherwise a signed payment could be presented again for good. CIBA asks for the other three.
+export function checkRequestObject(
+  context: KoaContextWithOIDC,
+  claims: Record<string, unknown>,
+  header: Record<string, unknown>,
+): void {
+  // Otherwise we would have to remember a signed payment for good. CIBA asks for the other three.
   const required =
     context.oidc.route === 'backchannel_authentication' ? ['exp', 'iat', 'nbf', 'jti'] : ['exp'];
   const missing = required.find((name) => claims[name] === undefined);
   if (missing) throw new errors.InvalidRequestObject(`Request Object is missing the '${missing}' claim`);
-  requestObjectScopes.set(context, claims['scope'] ?? '');
+  requestObjects.set(context, { claims, signed: header['alg'] !== 'none' });
 }
 
 /** The library drops it without `prompt=consent`. Where consent is needed, our policy asks for it anyway. */
 function restoreOfflineAccess(context: KoaContextWithOIDC, client: Client): void {
   const { params, body } = context.oidc;
-  const asked = requestObjectScopes.get(context) ?? (body ?? context.query)['scope'];
+  const asked = (requestObjects.get(context)?.claims ?? body ?? context.query)['scope'];
   const kept = scopesOf(parameters.parse(params));
   const dropped =
     typeof asked === 'string' &&

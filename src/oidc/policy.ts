@@ -8,6 +8,7 @@ import type { Login } from '../login/login.ts';
 import { subjectAt } from './accounts.ts';
 import { acrOf } from './acr.ts';
 import { entryOf } from './clients.ts';
+import { useUpRequest } from './one-code.ts';
 import { parameters, scopesOf, wishesOf } from './parameters.ts';
 import { currentAuthentication, freshAuthentication, proofFor } from './proof.ts';
 
@@ -80,22 +81,23 @@ function isTheHintedPerson(
 async function needsConsent({ oidc }: KoaContextWithOIDC, login: Login): Promise<boolean> {
   const { client, account } = oidc;
   if (!client || !account || !entryOf(client).thirdParty || oidc.result?.consent) return false;
-  const given = await consentedScopes(login, account.accountId, client.clientId);
+  const given = await consentedScopes(login.store, account.accountId, client.clientId, login.clock());
   return (
     oidc.prompts.has('consent') || [...oidc.requestParamOIDCScopes].some((scope) => !given.includes(scope))
   );
 }
 
-async function attachProof(context: KoaContextWithOIDC, { mobileId }: Login): Promise<false> {
+async function attachProof(context: KoaContextWithOIDC, login: Login): Promise<false> {
   const { oidc } = context;
   const asked = parameters.parse(oidc.params);
   const authentication = currentAuthentication(context);
-  const acr = authentication && acrOf(authentication, asked.acr_values);
+  const acr = authentication && acrOf(authentication, asked.acr_values, wishesOf(asked));
   if (!authentication || !acr)
     throw new errors.UnmetAuthenticationRequirements('no level of acr_values was reached');
+  await useUpRequest(context, login, asked);
   // The library would take the sign-in's, but each request gets the name that it asked for.
   Object.defineProperty(oidc, 'acr', { value: acr });
-  Object.assign(oidc.claims, { proof: await proofFor(mobileId, authentication, scopesOf(asked)) });
+  Object.assign(oidc.claims, { proof: await proofFor(login.mobileId, authentication, scopesOf(asked)) });
   return false;
 }
 

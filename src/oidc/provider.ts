@@ -6,7 +6,6 @@ import { readForm } from '../login/form.ts';
 import type { Login } from '../login/login.ts';
 import type { Pages } from '../login/pages.ts';
 import { LANGUAGES } from '../mobileid/language.ts';
-import { OidcAdapter } from '../store/oidc-adapter.ts';
 import { accountFinder, findAccount, subjectAt } from './accounts.ts';
 import { ACR_VALUES } from './acr.ts';
 import { cibaFeature } from './ciba.ts';
@@ -19,6 +18,7 @@ import {
   entryOf,
   EXTRA_METADATA,
 } from './clients.ts';
+import { requireLibraryParts } from './library-parts.ts';
 import { type Lifetimes, lifetimes, mayRefresh } from './lifetimes.ts';
 import { queueLogouts, withoutRetiredHint } from './logout.ts';
 import { MAX_KEY_SET_BYTES, outgoingFetch } from './outgoing.ts';
@@ -26,6 +26,8 @@ import { checkRequestObject, extraParameters } from './parameters.ts';
 import { loadGrant, loginPolicy } from './policy.ts';
 import { keepAuthenticationInSessions, proofIn } from './proof.ts';
 import { devicePages, errorPage, logoutPages } from './protocol-pages.ts';
+import { OidcAdapter } from './records/adapter.ts';
+import { commitChanges } from './records/commit.ts';
 import { throttleUserCodes } from './throttling.ts';
 
 export interface ProviderOptions extends Lifetimes {
@@ -88,6 +90,7 @@ export function createProvider(options: ProviderOptions, jwks: JWKS): Provider {
   });
   // server/edge.ts has replaced the forwarded headers with ones that can be believed.
   provider.proxy = true;
+  requireLibraryParts(provider);
   adaptClients(provider, login);
   throttleUserCodes(provider, login);
   keepAuthenticationInSessions(provider);
@@ -97,6 +100,7 @@ export function createProvider(options: ProviderOptions, jwks: JWKS): Provider {
   );
   provider.use(pageRequests(pages));
   provider.use(withoutRetiredHint(jwks));
+  provider.use(commitChanges(provider, login, pages));
   return provider;
 }
 

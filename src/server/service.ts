@@ -103,7 +103,7 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
   };
   const routers = [
     loginRoutes({ login, driver, pages, heartbeat, findInteraction }),
-    consoleRoutes({ ...administration, pages, signIn: consoleSignIn(provider.current) }),
+    consoleRoutes({ ...administration, pages, signIn: consoleSignIn(store, provider.current) }),
     apiRoutes(administration),
     healthRoutes(store, heartbeat),
     ...(settings.METRICS_TOKEN ? [await metricsRoutes(settings.METRICS_TOKEN, administration)] : []),

@@ -14,6 +14,8 @@ export const demands = z.object({
   knownSerial: z.boolean().optional(),
   /** The application says who must sign. */
   hintedSerial: z.string().optional(),
+  /** Nobody but the application can have written that. */
+  serialVouched: z.boolean().optional(),
   userId: z.string().optional(),
   /** The attempt's text is a transaction approval, as JSON. */
   approval: z.boolean().optional(),

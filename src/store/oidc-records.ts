@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Database } from './database.ts';
 import type { OidcRecord as Row } from './generated/sqlite/client.ts';
-import { deleteBatch, insertIfNew, insertion, type Sql } from './sql.ts';
+import { deleteBatch, insertIfNew, insertion, type Sql, update } from './sql.ts';
 import type { Vault } from './vault.ts';
 
 /** We sealed it ourselves, so looking at each member would only cost time. */
@@ -10,6 +10,10 @@ const jsonObject = z.custom<Record<string, unknown>>((value) => typeof value ===
 const READ = 'SELECT id, sealed, consumed_at FROM oidc_records';
 const OR_REPLACE = `ON CONFLICT (id) DO UPDATE SET sealed = excluded.sealed, alias = excluded.alias, grant_id = excluded.grant_id,
   user_id = excluded.user_id, client_id = excluded.client_id, expires_at = excluded.expires_at`;
+
+/** The start of a sealed value is its nonce, which is new at each write. */
+const VERSION_LENGTH = 16;
+const AS_READ = `id = ? AND substr(sealed, 1, ${VERSION_LENGTH}) = ?`;
 
 type SealedRow = Pick<Row, 'id' | 'sealed' | 'consumedAt'>;
 
@@ -27,6 +31,9 @@ export interface NewOidcRecord {
 
 export interface OidcRecord {
   payload: Record<string, unknown>;
+  /** The payload as it is stored, whatever a reader does to the object. */
+  json: string;
+  version: string;
   consumedAt: Date | null;
 }
 
@@ -47,10 +54,10 @@ export class OidcRecords {
     await this.#sql.run(...insertion('oidc_records', this.#toRow(record), OR_REPLACE));
   }
 
-  /** False if the record is gone, which it then stays. */
-  async replacePayload(record: NewOidcRecord): Promise<boolean> {
-    const { id, sealed } = this.#toRow(record);
-    return (await this.#sql.run('UPDATE oidc_records SET sealed = ? WHERE id = ?', [sealed, id])) === 1;
+  /** False if the record was changed since it was read, or is gone, which it then stays. */
+  async replace(record: NewOidcRecord, version: string): Promise<boolean> {
+    const { id, model: _model, ...columns } = this.#toRow(record);
+    return (await this.#sql.run(...update('oidc_records', columns, `WHERE ${AS_READ}`, [id, version]))) === 1;
   }
 
   /** False if the id was there already. */
@@ -82,16 +89,26 @@ export class OidcRecords {
   }
 
   /** True for exactly one caller. */
-  async consume(model: string, id: string, now: Date): Promise<boolean> {
-    const once = 'UPDATE oidc_records SET consumed_at = ? WHERE id = ? AND consumed_at IS NULL';
-    return (await this.#sql.run(once, [now, this.#vault.digest(model, id)])) === 1;
+  async consume(model: string, id: string, now: Date, keepUntil?: Date): Promise<boolean> {
+    const changes = { consumedAt: now, expiresAt: keepUntil };
+    const once = 'WHERE id = ? AND consumed_at IS NULL';
+    return (
+      (await this.#sql.run(...update('oidc_records', changes, once, [this.#vault.digest(model, id)]))) === 1
+    );
   }
 
-  /** True for exactly one caller. */
-  async delete(model: string, id: string): Promise<boolean> {
-    return (
-      (await this.#sql.run('DELETE FROM oidc_records WHERE id = ?', [this.#vault.digest(model, id)])) === 1
-    );
+  async keepAtLeast(model: string, id: string, until: Date): Promise<void> {
+    const longer = 'UPDATE oidc_records SET expires_at = ? WHERE id = ? AND expires_at < ?';
+    await this.#sql.run(longer, [until, this.#vault.digest(model, id), until]);
+  }
+
+  /** True for exactly one caller. With `version`, only if the record is still as it was read. */
+  async delete(model: string, id: string, version?: string): Promise<boolean> {
+    const key = this.#vault.digest(model, id);
+    const count = await (version === undefined
+      ? this.#sql.run('DELETE FROM oidc_records WHERE id = ?', [key])
+      : this.#sql.run(`DELETE FROM oidc_records WHERE ${AS_READ}`, [key, version]));
+    return count === 1;
   }
 
   async deleteOfGrant(model: string, grantId: string): Promise<void> {
@@ -127,7 +144,8 @@ export class OidcRecords {
 
   #open(row: SealedRow | undefined): OidcRecord | undefined {
     if (!row) return undefined;
-    const payload = jsonObject.parse(JSON.parse(this.#vault.records.open(row.sealed, row.id)));
-    return { payload, consumedAt: row.consumedAt };
+    const json = this.#vault.records.open(row.sealed, row.id);
+    const version = row.sealed.slice(0, VERSION_LENGTH);
+    return { payload: jsonObject.parse(JSON.parse(json)), json, version, consumedAt: row.consumedAt };
   }
 }

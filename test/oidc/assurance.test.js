@@ -1,3 +1,4 @@
+import * as oidc from 'openid-client';
 import { showUser } from '../../src/directory/user-lookup.ts';
 import { newNumber, useStack } from '../support/stack.js';
 import { below } from '../support/visitor.js';
@@ -103,15 +104,11 @@ describe('login_hint', () => {
     );
   });
 
-  test('its serial gives a first login level 4, and refuses any other', async () => {
+  test('its serial must match, wherever it stands', async () => {
     const number = await stack.addUser();
-    const asking = (sn) => ({
-      parameters: { ...hint(false, { msisdn: number, sn }), acr_values: 'mid_al4_any' },
-    });
-    expect((await stack.signIn(number, asking('MIDCHEOTHER'))).error).toBe('identity_changed');
-    expect((await stack.signIn(number, asking(stack.phone(number).serialNumber))).claims.acr).toBe(
-      'mid_al4_any',
-    );
+    const parameters = hint(false, { msisdn: number, sn: 'MIDCHEOTHER' });
+    for (const build of [undefined, oidc.buildAuthorizationUrlWithPAR])
+      expect((await stack.signIn(number, { parameters, build })).error).toBe('identity_changed');
   });
 
   test('its serial never overrules the pin', async () => {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { findToken } from '../../src/directory/api-tokens.ts';
 import { showEvidence } from '../../src/directory/audit.ts';
 import { listClients } from '../../src/directory/clients.ts';
-import { consentsOf, rememberConsent } from '../../src/directory/consents.ts';
+import { consentsOf } from '../../src/directory/consents.ts';
 import { showUser } from '../../src/directory/user-lookup.ts';
 import { Certificate } from '../../src/mobileid/pki/certificate.ts';
 import { pemBlocks } from '../../src/mobileid/pki/pem.ts';
@@ -13,7 +13,7 @@ import { SetupStore } from '../../src/simulator/phones/setup-store.ts';
 import { restore } from '../../src/store/backup/restore.ts';
 import { openStore } from '../../src/store/store.ts';
 import { connectApplication } from '../support/application.js';
-import { describeEachDatabase, newSqlite } from '../support/databases.js';
+import { describeEachDatabase, newSqlite, runSql } from '../support/databases.js';
 import { partsOf } from '../support/logout.js';
 import { startStack } from '../support/stack.js';
 import { temporaryFolder } from '../support/temporary-folder.js';
@@ -115,11 +115,9 @@ describe.each(readdirSync(FIXTURES))('what version %s wrote', (version) => {
       expect(known.keyIds).toContain(partsOf(tokens.id_token).header.kid);
 
       // The stored consent lasts a year.
-      await rememberConsent(
-        stack.directory,
-        user.sub,
-        { clientId: 'partner', scopes: ['openid', 'phone'] },
-        '::1',
+      await runSql(
+        stack.environment.DATABASE_URL,
+        "UPDATE oidc_records SET expires_at = 4e12 WHERE model = 'Consent'",
       );
       expect((await signIn('partner')).claims.sub).toBe(user.pairwiseSub);
     } finally {

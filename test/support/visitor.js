@@ -51,7 +51,8 @@ export class Visitor {
     }
     if (!page.headers.location) return page;
     const next = new URL(page.headers.location, url);
-    return next.href.startsWith(this.issuer) ? this.open(next) : { callback: next };
+    if (!next.href.startsWith(this.issuer)) return { callback: next };
+    return this.open(next, page.status === 307 ? options : undefined);
   }
 
   submit(page, msisdn, more = {}) {

@@ -1,11 +1,21 @@
+import { OidcAdapter } from '../../src/oidc/records/adapter.ts';
+import { Changes, LostRace } from '../../src/oidc/records/changes.ts';
 import { sweep } from '../../src/server/sweep.ts';
-import { OidcAdapter } from '../../src/store/oidc-adapter.ts';
 import { describeEachDatabase, dumpDatabase, runSql } from '../support/databases.js';
 import { useStack } from '../support/stack.js';
 
 describeEachDatabase("oidc-provider's adapter", (newDatabase) => {
   const stack = useStack(async () => ({ database: await newDatabase() }));
-  const adapter = (model) => new OidcAdapter(model, stack.store.oidcRecords, stack.clock);
+  /** The adapter as one request has it. Each write is stored at once, unless it is given `changes` of its own. */
+  function adapter(model, changes = new Changes(stack.store, { writeThrough: true })) {
+    const real = new OidcAdapter(model, stack.store.oidcRecords, stack.clock);
+    return new Proxy(real, {
+      get:
+        (_real, method) =>
+        (...args) =>
+          changes.during(() => real[method](...args)),
+    });
+  }
   const winners = async (work) =>
     (await Promise.allSettled(Array.from({ length: 20 }, work))).filter(
       ({ status }) => status === 'fulfilled',
@@ -13,11 +23,12 @@ describeEachDatabase("oidc-provider's adapter", (newDatabase) => {
 
   test('a record is found by its id under its model only, replaced, and destroyed', async () => {
     const tokens = adapter('AccessToken');
-    await tokens.upsert('one', { scope: 'openid', extra: { text: 'nul \0 stays' } }, 60);
-    expect(await tokens.find('one')).toEqual({ scope: 'openid', extra: { text: 'nul \0 stays' } });
+    const first = { jti: 'one', scope: 'openid', extra: { text: 'nul \0 stays' } };
+    await tokens.upsert('one', first, 60);
+    expect(await tokens.find('one')).toEqual(first);
     expect(await adapter('RefreshToken').find('one')).toBeUndefined();
-    await tokens.upsert('one', { scope: 'phone' }, 60);
-    expect(await tokens.find('one')).toEqual({ scope: 'phone' });
+    await tokens.upsert('one', { jti: 'one', scope: 'phone' }, 60);
+    expect(await tokens.find('one')).toEqual({ jti: 'one', scope: 'phone' });
     await tokens.destroy('one');
     expect(await tokens.find('one')).toBeUndefined();
   });
@@ -39,29 +50,48 @@ describeEachDatabase("oidc-provider's adapter", (newDatabase) => {
 
   test('of 20 who consume a record at once, one succeeds, and saving again does not undo it', async () => {
     const codes = adapter('AuthorizationCode');
-    await codes.upsert('code', {}, 60);
-    expect(await winners(() => codes.consume('code'))).toBe(1);
-    await codes.upsert('code', {}, 60);
-    expect(await codes.find('code')).toEqual({ consumed: expect.any(Number) });
+    await codes.upsert('code', { jti: 'code' }, 60);
+    await codes.find('code');
+    expect(await winners(() => adapter('AuthorizationCode').consume('code'))).toBe(1);
+    await codes.upsert('code', { jti: 'code', scope: 'openid' }, 60);
+    expect(await codes.find('code')).toMatchObject({ scope: 'openid', consumed: expect.any(Number) });
   });
 
   test('of 20 who present one token id at once, one is first', async () => {
     expect(await winners(() => adapter('ReplayDetection').upsert('jti', {}, 60))).toBe(1);
   });
 
-  test('of 20 who end one interaction at once, one succeeds', async () => {
-    await adapter('Interaction').upsert('uid', {}, 60);
-    expect(await winners(() => adapter('Interaction').destroy('uid'))).toBe(1);
-  });
+  test.each(['Interaction', 'Session'])(
+    'of 20 who have read one %s and end it, one succeeds',
+    async (model) => {
+      await adapter(model).upsert('ended', { jti: 'ended' }, 60);
+      const readers = Array.from({ length: 20 }, () => adapter(model));
+      for (const reader of readers) await reader.find('ended');
+      expect(await winners((_, index) => readers[index].destroy('ended'))).toBe(1);
+    },
+  );
 
-  test('a result that comes late does not bring an ended interaction back', async () => {
-    const [interactions, finished] = [adapter('Interaction'), { result: { consent: {} } }];
-    await interactions.upsert('late', {}, 60);
-    await interactions.upsert('late', finished, 60);
-    expect(await interactions.find('late')).toEqual(finished);
-    await interactions.destroy('late');
-    await expect(interactions.upsert('late', finished, 60)).rejects.toMatchObject({ status: 400 });
-    expect(await interactions.find('late')).toBeUndefined();
+  test.each(['Session', 'Grant', 'Interaction', 'DeviceCode', 'BackchannelAuthenticationRequest'])(
+    'saving a %s that was read neither brings it back nor overwrites a change',
+    async (model) => {
+      await adapter(model).upsert('late', { jti: 'late' }, 60);
+      const [first, second, third] = [adapter(model), adapter(model), adapter(model)];
+      for (const reader of [first, second]) await reader.find('late');
+      await first.upsert('late', { jti: 'late', by: 'first' }, 60);
+      await expect(second.upsert('late', { jti: 'late', by: 'second' }, 60)).rejects.toThrow(LostRace);
+      expect(await third.find('late')).toMatchObject({ by: 'first' });
+      await stack.store.oidcRecords.delete(model, 'late');
+      await expect(third.upsert('late', { jti: 'late', by: 'third' }, 60)).rejects.toThrow(LostRace);
+      expect(await adapter(model).find('late')).toBeUndefined();
+    },
+  );
+
+  test("a request's writes are stored all or none", async () => {
+    const changes = new Changes(stack.store);
+    await adapter('AccessToken', changes).upsert('half', { jti: 'half' }, 60);
+    await adapter('RefreshToken', changes).consume('never issued');
+    await expect(changes.commit()).rejects.toThrow(LostRace);
+    expect(await adapter('AccessToken').find('half')).toBeUndefined();
   });
 
   test('of 20 parallel redemptions of one code, at most one gets tokens', async () => {

@@ -1,0 +1,81 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { OidcRecord } from '../../store/oidc-records.ts';
+import type { Store, Transaction } from '../../store/store.ts';
+
+/** Someone else was first with a record that these changes rest on. Nothing of them is stored. */
+export class LostRace extends Error {
+  readonly model: string;
+  readonly id: string;
+
+  constructor(model: string, id: string) {
+    super(`Another request changed or ended this ${model}`);
+    this.model = model;
+    this.id = id;
+  }
+}
+
+export interface ReadRecord extends OidcRecord {
+  model: string;
+  id: string;
+}
+
+/** May run more than once, if its transaction has to be repeated. */
+type Write = (transaction: Transaction) => Promise<unknown>;
+
+const current = new AsyncLocalStorage<Changes>();
+
+/**
+ * What oidc-provider reads and writes for one request. The library reads, decides, and writes without looking at the
+ * result. Here its writes are gathered and stored all or none, and only if what it changes is still as it was read.
+ */
+export class Changes {
+  readonly #store: Store;
+  readonly #writeThrough: boolean;
+  readonly #read = new Map<string, ReadRecord>();
+  readonly #writes = new Map<string | symbol, Write>();
+
+  /** `writeThrough` is for work that tells others of a write before it returns. */
+  constructor(store: Store, { writeThrough = false } = {}) {
+    this.#store = store;
+    this.#writeThrough = writeThrough;
+  }
+
+  static current(): Changes {
+    const changes = current.getStore();
+    if (!changes) throw new Error("oidc-provider's records can be used only inside Changes.during");
+    return changes;
+  }
+
+  /** The adapter's calls from inside `work` belong to these changes. */
+  during<Result>(work: () => Promise<Result>): Promise<Result> {
+    return current.run(this, work);
+  }
+
+  noteRead(record: ReadRecord): void {
+    const key = `${record.model} ${record.id}`;
+    if (!this.#read.has(key)) this.#read.set(key, record);
+  }
+
+  asRead(model: string, id: string): ReadRecord | undefined {
+    return this.#read.get(`${model} ${id}`);
+  }
+
+  allRead(): ReadRecord[] {
+    return [...this.#read.values()];
+  }
+
+  /** Takes the place of an earlier write with the same `key`. */
+  async add(write: Write, key: string | symbol = Symbol()): Promise<void> {
+    this.#writes.set(key, write);
+    if (this.#writeThrough) await this.commit();
+  }
+
+  async commit(): Promise<void> {
+    const writes = [...this.#writes.values()];
+    this.#writes.clear();
+    if (writes.length === 0) return;
+    await this.#store.transaction(async (transaction) => {
+      for (const write of writes) await write(transaction);
+    });
+  }
+}
