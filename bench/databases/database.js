@@ -1,4 +1,4 @@
-import { addClient } from '../../dist/directory/clients.js';
+import { addClient } from '../../dist/directory/clients/clients.js';
 import { openStore } from '../../dist/store/store.js';
 import { CLIENT } from '../load/client.js';
 import { SECRET_KEY } from '../processes/servers.js';

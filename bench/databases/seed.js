@@ -1,4 +1,4 @@
-import { searchTextOf } from '../../dist/store/user-search.js';
+import { searchTextOf } from '../../dist/store/tables/users/user-search.js';
 import { CLIENT } from '../load/client.js';
 import { FIRST_NAMES, GROUPS, LAST_NAMES, RARE_NAME } from './names.js';
 

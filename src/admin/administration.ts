@@ -1,10 +1,10 @@
 import type { IncomingMessage } from 'node:http';
 import type { Logger } from 'pino';
+import type { Clock } from '../basics/clock.ts';
 import type { Directory } from '../directory/directory.ts';
 import type { ServiceHealth } from '../login/heartbeat.ts';
 import type { LoginRules } from '../login/login.ts';
 import type { MobileIdClient } from '../mobileid/client.ts';
-import type { Clock } from '../mobileid/clock.ts';
 import type { Store } from '../store/store.ts';
 
 /** The HTTP status for each code of a `DirectoryError`. */

@@ -1,10 +1,10 @@
-import type { Refusal } from '../directory/refusals.ts';
-import { refusalFor } from '../login/outcomes.ts';
+import type { Refusal } from '../directory/audit/refusals.ts';
+import { refusalFor } from '../login/attempt/outcomes.ts';
 import type { MobileIdClient } from '../mobileid/client.ts';
-import type { Msisdn } from '../mobileid/msisdn.ts';
-import type { Failure } from '../mobileid/outcome.ts';
-import type { UserProfile } from '../mobileid/user-profile.ts';
-import type { Pin } from '../store/users.ts';
+import type { UserProfile } from '../mobileid/services/user-profile.ts';
+import type { Msisdn } from '../mobileid/terms/msisdn.ts';
+import type { Failure } from '../mobileid/terms/outcome.ts';
+import type { Pin } from '../store/tables/users/users.ts';
 
 export const NO_NUMBER = 'This user has no number to ask about';
 

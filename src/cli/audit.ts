@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
-import { listAudit, showEvidence } from '../directory/audit.ts';
-import { inWords } from '../directory/audit-words.ts';
+import { listAudit, showEvidence } from '../directory/audit/audit.ts';
+import { inWords } from '../directory/audit/audit-words.ts';
 import { everything } from '../directory/paging.ts';
 import { publishAuditRecord } from '../directory/published.ts';
 import { withDirectory } from './directory.ts';
@@ -19,7 +19,7 @@ export function register(program: Command): void {
     ({ json, ...filter }: Filter & JsonOption) =>
       withDirectory(async (directory) => {
         const records = everything((page) => listAudit(directory, { ...filter, ...page }));
-        const { auditCsv } = await import('../directory/csv/export.ts');
+        const { auditCsv } = await import('../directory/sources/csv/export.ts');
         await stream(json ? jsonArray(records, publishAuditRecord) : auditCsv(directory, filter));
       }),
   );

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { readSettings, storeSettings } from '../server/settings.ts';
+import { readSettings, storeSettings } from '../server/settings/settings.ts';
 import { backUp } from '../store/backup/backup.ts';
 import type { BackupSummary } from '../store/backup/contents.ts';
 import { restore } from '../store/backup/restore.ts';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { ADVISED_SECRET_LENGTH } from '../directory/client-secrets.ts';
+import { ADVISED_SECRET_LENGTH } from '../directory/clients/client-secrets.ts';
 import {
   addClient,
   type ClientWithSecret,
@@ -7,12 +7,12 @@ import {
   removeClient,
   showClient,
   updateClient,
-} from '../directory/clients.ts';
+} from '../directory/clients/clients.ts';
+import { addSecret, retireOldSecret } from '../directory/clients/secret-change.ts';
 import type { Directory } from '../directory/directory.ts';
 import { publishClient } from '../directory/published.ts';
-import { addSecret, retireOldSecret } from '../directory/secret-change.ts';
-import { enteredOptions, withClientFlags } from './clients/flags.ts';
 import { registerApply } from './clients/apply.ts';
+import { enteredOptions, withClientFlags } from './clients/flags.ts';
 import { withDirectory } from './directory.ts';
 import { commandGroup } from './options.ts';
 import { type JsonOption, print, printList, table } from './output.ts';

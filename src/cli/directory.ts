@@ -1,6 +1,6 @@
+import { systemClock } from '../basics/clock.ts';
 import { type Directory, DirectoryError } from '../directory/directory.ts';
-import { systemClock } from '../mobileid/clock.ts';
-import { readSettings, storeSettings } from '../server/settings.ts';
+import { readSettings, storeSettings } from '../server/settings/settings.ts';
 import { openStore } from '../store/store.ts';
 import { UsageError } from './exit.ts';
 import { operator } from './operator.ts';

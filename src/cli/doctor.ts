@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { printable } from '../mobileid/printable.ts';
-import type { Result } from '../server/doctor/doctor.ts';
-import { loadEnvironment, readEnvFile } from '../server/environment.ts';
+import { printable } from '../basics/printable.ts';
+import { loadEnvironment, readEnvFile } from '../server/settings/environment.ts';
+import type { Result } from '../setup/doctor/doctor.ts';
 import { EXIT_FAILED, EXIT_USAGE, UsageError } from './exit.ts';
 import { type JsonOption, print } from './output.ts';
 
@@ -19,8 +19,8 @@ export function register(program: Command): void {
 }
 
 async function doctor(number: string | undefined, options: JsonOption): Promise<void> {
-  const { parseMsisdn } = await import('../mobileid/msisdn.ts');
-  const { examine } = await import('../server/doctor/doctor.ts');
+  const { parseMsisdn } = await import('../mobileid/terms/msisdn.ts');
+  const { examine } = await import('../setup/doctor/doctor.ts');
   const msisdn = number === undefined ? undefined : parseMsisdn(number);
   if (number !== undefined && !msisdn)
     throw new UsageError(`"${printable(number)}" is no phone number. Write it like +41791234567.`);

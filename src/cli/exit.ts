@@ -1,5 +1,5 @@
-import { messageOf } from '../mobileid/system-error.ts';
-import { SettingsError } from '../server/environment.ts';
+import { messageOf } from '../basics/system-error.ts';
+import { SettingsError } from '../server/settings/environment.ts';
 import { WrongSecretKeyError } from '../store/vault.ts';
 
 export const EXIT_FAILED = 1;

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { addGroup, listGroups, removeGroup, setMembership } from '../directory/groups.ts';
+import { addGroup, listGroups, removeGroup, setMembership } from '../directory/users/groups.ts';
 import { withDirectory } from './directory.ts';
 import { commandGroup } from './options.ts';
 import { type JsonOption, print, printList } from './output.ts';

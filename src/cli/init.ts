@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
-import { messageOf } from '../mobileid/system-error.ts';
+import { messageOf } from '../basics/system-error.ts';
 import { ROOTS_URL, sha256Of, SWISSCOM_ROOTS } from '../server/credentials/swisscom-roots.ts';
-import { type Environment, readEnvFile } from '../server/environment.ts';
-import type { Answers, Question } from '../server/init/answers.ts';
-import { readSettings } from '../server/settings.ts';
+import { type Environment, readEnvFile } from '../server/settings/environment.ts';
+import { readSettings } from '../server/settings/settings.ts';
+import type { Answers, Question } from '../setup/init/answers.ts';
 import { EXIT_FAILED, UsageError } from './exit.ts';
 import { type JsonOption, print } from './output.ts';
 
@@ -32,11 +32,11 @@ export function register(program: Command): void {
 }
 
 async function init(options: Options): Promise<void> {
-  const { QUESTIONS } = await import('../server/init/answers.ts');
-  const { createInstallation, FILES } = await import('../server/init/installation.ts');
-  const { describeInit } = await import('../server/init/next-steps.ts');
-  const { provideRoots } = await import('../server/init/roots.ts');
-  const { proxyOf, proxySettings } = await import('../server/mobileid-settings.ts');
+  const { QUESTIONS } = await import('../setup/init/answers.ts');
+  const { createInstallation, FILES } = await import('../setup/init/installation.ts');
+  const { describeInit } = await import('../setup/init/next-steps.ts');
+  const { provideRoots } = await import('../setup/init/roots.ts');
+  const { proxyOf, proxySettings } = await import('../server/settings/mobileid-settings.ts');
 
   const given = parseFlags(QUESTIONS, options);
   const source = options.download
@@ -87,7 +87,7 @@ function refuseChanges(questions: readonly Question[], given: Partial<Answers>, 
 }
 
 async function completed(given: Partial<Answers>): Promise<Answers> {
-  const { askMissing, unanswered } = await import('../server/init/interview.ts');
+  const { askMissing, unanswered } = await import('../setup/init/interview.ts');
   const flags = unanswered(given).map(({ flag }) => flag);
   if (flags.length > 0 && !process.stdin.isTTY)
     throw new UsageError(`There is no terminal to ask on. Give ${flags.join(', ')}.`);

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { type KeyStatus, listKeys, rotateKeys } from '../directory/signing-keys.ts';
-import { readSettings, storeSettings } from '../server/settings.ts';
+import { type KeyStatus, listKeys, rotateKeys } from '../directory/keys/signing-keys.ts';
+import { readSettings, storeSettings } from '../server/settings/settings.ts';
 import { changeSecretKey } from '../store/secret-key.ts';
 import { withDirectory } from './directory.ts';
 import { operator } from './operator.ts';

@@ -1,9 +1,9 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { LANGUAGES } from '../basics/language.ts';
 import { momentField } from '../directory/fields.ts';
-import { LANGUAGES } from '../mobileid/language.ts';
-import { parseMsisdn, type Msisdn } from '../mobileid/msisdn.ts';
-import { PROFILE_NAMES } from '../mobileid/profiles.ts';
-import { parseSerialNumber, type SerialNumber } from '../mobileid/serial-number.ts';
+import { parseMsisdn, type Msisdn } from '../mobileid/terms/msisdn.ts';
+import { PROFILE_NAMES } from '../mobileid/terms/profiles.ts';
+import { parseSerialNumber, type SerialNumber } from '../mobileid/terms/serial-number.ts';
 import type { ReceiptOptions } from './mid/receipt.ts';
 import type { SignOptions, StatusOptions } from './mid/sign.ts';
 import type { VerifyOptions } from './mid/verify.ts';

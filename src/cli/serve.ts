@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { SettingsError } from '../server/environment.ts';
-import { readSettings } from '../server/settings.ts';
+import { SettingsError } from '../server/settings/environment.ts';
+import { readSettings } from '../server/settings/settings.ts';
 import { runUntilStopped } from './run-until-stopped.ts';
 
 const ADVICE = `See .env.example for every setting.
@@ -11,11 +11,11 @@ export function register(program: Command): void {
 }
 
 async function serve(): Promise<void> {
-  const { serverSettings } = await import('../server/server-settings.ts');
+  const { serverSettings } = await import('../server/settings/server-settings.ts');
   const settings = withAdvice(() => readSettings(serverSettings));
   const [{ startService }, { listen }] = await Promise.all([
     import('../server/service.ts'),
-    import('../server/listen.ts'),
+    import('../server/http/listen.ts'),
   ]);
   const service = await startService(settings);
   try {

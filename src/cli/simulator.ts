@@ -2,7 +2,7 @@ import { X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { type Command, InvalidArgumentError } from 'commander';
-import { envLine } from '../server/env-text.ts';
+import { envLine } from '../server/settings/env-text.ts';
 import { listenOnLoopback, LOOPBACK } from '../simulator/listen.ts';
 import { DEFAULT_AP_ID, DEFAULT_PREFIX, type Simulator, startSimulator } from '../simulator/simulator.ts';
 import { parsePort } from './options.ts';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { createToken, listTokens, revokeToken } from '../directory/api-tokens.ts';
+import { createToken, listTokens, revokeToken } from '../directory/keys/api-tokens.ts';
 import { withDirectory } from './directory.ts';
 import { commandGroup } from './options.ts';
 import { type JsonOption, print, printList } from './output.ts';

@@ -1,15 +1,15 @@
 import type { Command } from 'commander';
 import { everything } from '../directory/paging.ts';
-import { eraseUser, exportPersonalData } from '../directory/personal-data.ts';
 import { publishPersonalData, publishUser } from '../directory/published.ts';
-import { type ListedUser, listUsers, showUser } from '../directory/user-lookup.ts';
-import { addUser, setUserEnabled, updateUser } from '../directory/users.ts';
+import { eraseUser, exportPersonalData } from '../directory/users/personal-data.ts';
+import { type ListedUser, listUsers, showUser } from '../directory/users/user-lookup.ts';
+import { addUser, setUserEnabled, updateUser } from '../directory/users/users.ts';
 import { withDirectory } from './directory.ts';
 import { UsageError } from './exit.ts';
 import { collect, commandGroup, orNull } from './options.ts';
 import { jsonArray, type JsonOption, print, printList, stream } from './output.ts';
-import { printUser } from './users/output.ts';
 import { registerCsv } from './users/csv.ts';
+import { printUser } from './users/output.ts';
 import { querySerial, registerPins } from './users/pins.ts';
 
 interface DetailOptions extends JsonOption {

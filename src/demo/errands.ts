@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import * as oidc from 'openid-client';
-import type { Trust } from '../mobileid/trust.ts';
-import { verifySignature } from '../mobileid/verify.ts';
+import type { Trust } from '../mobileid/pki/trust.ts';
+import { verifySignature } from '../mobileid/pki/verify.ts';
 import { type Errand, numberOf, samePerson, type SignIn, signInOf, type Visit } from './visits.ts';
 
 const HIGHER_LEVEL = 'mid_al4_any';

@@ -1,8 +1,8 @@
 import { Router } from '@koa/router';
 import Koa, { type Context } from 'koa';
 import * as oidc from 'openid-client';
-import { Pages } from '../login/pages.ts';
-import type { Handler } from '../server/edge.ts';
+import { Pages } from '../pages/pages.ts';
+import type { Handler } from '../server/http/edge.ts';
 import { answerTo, startCall } from './call.ts';
 import { paying, signingIn, steppingUp, type Verification } from './errands.ts';
 import { type Errand, type Outcome, type SignIn, type Visit, visits } from './visits.ts';

@@ -1,14 +1,14 @@
-import { addClient } from '../directory/clients.ts';
+import { DAY_MS } from '../basics/clock.ts';
+import { type Reason, REFUSALS } from '../directory/audit/refusals.ts';
+import { addClient } from '../directory/clients/clients.ts';
 import type { Directory } from '../directory/directory.ts';
-import { mayEnter } from '../directory/groups.ts';
-import { type Reason, REFUSALS } from '../directory/refusals.ts';
-import { addUser, setUserEnabled } from '../directory/users.ts';
-import { DAY_MS } from '../mobileid/clock.ts';
-import { storedSerialNumber } from '../mobileid/serial-number.ts';
+import { mayEnter } from '../directory/users/groups.ts';
+import { addUser, setUserEnabled } from '../directory/users/users.ts';
+import { storedSerialNumber } from '../mobileid/terms/serial-number.ts';
 import type { Simulator } from '../simulator/simulator.ts';
-import type { NewAuditRecord } from '../store/audit-log.ts';
 import type { Transaction } from '../store/store.ts';
-import type { User } from '../store/users.ts';
+import type { NewAuditRecord } from '../store/tables/audit-log.ts';
+import type { User } from '../store/tables/users/users.ts';
 
 /** The sample application's page names it. */
 const ADMIN_NUMBER = '079 000 00 00';

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
-import type { Clock } from '../mobileid/clock.ts';
-import type { NewAuditRecord } from '../store/audit-log.ts';
+import type { Clock } from '../basics/clock.ts';
 import type { Store, Transaction } from '../store/store.ts';
+import type { NewAuditRecord } from '../store/tables/audit-log.ts';
 
 /** What every act of an admin needs: where, when, and who does it. */
 export interface Directory {

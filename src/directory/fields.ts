@@ -1,7 +1,7 @@
 import { isSupportedCountry } from 'libphonenumber-js';
 import { z } from 'zod';
-import { parseMsisdn } from '../mobileid/msisdn.ts';
-import { parseSerialNumber } from '../mobileid/serial-number.ts';
+import { parseMsisdn } from '../mobileid/terms/msisdn.ts';
+import { parseSerialNumber } from '../mobileid/terms/serial-number.ts';
 
 const QUOTED_LENGTH = 60;
 

@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import type { AuditRecord } from '../store/audit-log.ts';
-import { pinSource } from '../store/users.ts';
-import { inWords } from './audit-words.ts';
-import type { ChangedSerial } from './changed-serials.ts';
-import { clientOptionFields } from './client-options.ts';
-import { type Client, optionsOf } from './clients.ts';
-import type { PersonalData } from './personal-data.ts';
-import type { ListedUser, UserDetails } from './user-lookup.ts';
+import type { AuditRecord } from '../store/tables/audit-log.ts';
+import { pinSource } from '../store/tables/users/users.ts';
+import { inWords } from './audit/audit-words.ts';
+import { clientOptionFields } from './clients/client-options.ts';
+import { type Client, optionsOf } from './clients/clients.ts';
+import type { ChangedSerial } from './users/changed-serials.ts';
+import type { PersonalData } from './users/personal-data.ts';
+import type { ListedUser, UserDetails } from './users/user-lookup.ts';
 
 // The JSON that the API, the commands and the console's downloads all give. Others depend on these names.
 

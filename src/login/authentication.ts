@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { findings } from '../store/attempt-details.ts';
-import type { Attempt } from '../store/attempts.ts';
-import type { User } from '../store/users.ts';
-import type { Wishes } from './wishes.ts';
+import { findings } from '../store/tables/attempt-details.ts';
+import type { Attempt } from '../store/tables/attempts.ts';
+import type { User } from '../store/tables/users/users.ts';
+import type { Wishes } from './rules/wishes.ts';
 
 /** What a redeemed attempt proves. It travels in the sign-in, and from there into every token. */
 export const authentication = z.object({

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { later } from '../mobileid/clock.ts';
-import { LEASE_MS } from './lease.ts';
+import { later } from '../basics/clock.ts';
+import { LEASE_MS } from './attempt/lease.ts';
+import { refusalFor } from './attempt/outcomes.ts';
 import type { Login } from './login.ts';
-import { refusalFor } from './outcomes.ts';
 
 // The schedule of reference guide 8.3.
 const AFTER_SUCCESS_MS = 300_000;

@@ -1,7 +1,7 @@
 import type { Context } from 'koa';
-import type { Client } from '../directory/clients.ts';
+import type { Client } from '../directory/clients/clients.ts';
 import type { Authentication } from './authentication.ts';
-import type { Wishes } from './wishes.ts';
+import type { Wishes } from './rules/wishes.ts';
 
 /** An application's request to sign someone in, as far as the login pages need to know it. */
 export interface Interaction {

@@ -1,8 +1,8 @@
 import type { Logger } from 'pino';
+import type { Clock } from '../basics/clock.ts';
 import type { MobileIdClient } from '../mobileid/client.ts';
-import type { Clock } from '../mobileid/clock.ts';
-import type { Method } from '../mobileid/profiles.ts';
-import type { Trust } from '../mobileid/trust.ts';
+import type { Trust } from '../mobileid/pki/trust.ts';
+import type { Method } from '../mobileid/terms/profiles.ts';
 import type { Store } from '../store/store.ts';
 import type { FindBackchannelRequest } from './interactions.ts';
 
@@ -18,7 +18,7 @@ import type { FindBackchannelRequest } from './interactions.ts';
  *   finish.ts     the browser redeems an approval, or cancels; without a browser, backchannel.ts does
  *
  * Every step is a conditional update, so any instance may take it and only one does.
- * directory/refusals.ts lists every reason for failing.
+ * directory/audit/refusals.ts lists every reason for failing.
  */
 
 export const ENROLLMENT_MODES = ['invited', 'pinned', 'open'] as const;

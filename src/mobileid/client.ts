@@ -1,22 +1,27 @@
 import { randomBytes, type X509Certificate } from 'node:crypto';
-import { approvalJson, approvalProblem, type TransactionApproval } from './approval.ts';
-import { systemClock, type Clock } from './clock.ts';
-import { encryptReceipt } from './encrypted-receipt.ts';
-import { findMismatch, interpretHeartbeat, interpretReceipt, interpretSignature } from './interpret.ts';
-import { REQUEST_OK, toFault, type Echo } from './interpret.ts';
-import type { Language } from './language.ts';
-import type { LocationService } from './location.ts';
-import { storedMsisdn, type Msisdn } from './msisdn.ts';
-import type { Alive, Failure, Outcome, Receipt } from './outcome.ts';
-import { PROFILE_URIS, type ProfileName } from './profiles.ts';
-import { HEARTBEAT_TRANSACTION_TIMEOUT_MS, SOCKET_TIMEOUT_MS } from './timeouts.ts';
-import { TRANSACTION_TIMEOUT_MS, transactionTimeoutMs } from './timeouts.ts';
-import { Transport, type TransportOptions } from './transport.ts';
-import { readUserProfile, type UserProfile } from './user-profile.ts';
+import { systemClock, type Clock } from '../basics/clock.ts';
+import type { Language } from '../basics/language.ts';
+import { encryptReceipt } from './services/encrypted-receipt.ts';
+import {
+  findMismatch,
+  interpretHeartbeat,
+  interpretReceipt,
+  interpretSignature,
+} from './services/interpret.ts';
+import { REQUEST_OK, toFault, type Echo } from './services/interpret.ts';
+import type { LocationService } from './services/location.ts';
+import { readUserProfile, type UserProfile } from './services/user-profile.ts';
+import { approvalJson, approvalProblem, type TransactionApproval } from './terms/approval.ts';
+import { storedMsisdn, type Msisdn } from './terms/msisdn.ts';
+import type { Alive, Failure, Outcome, Receipt } from './terms/outcome.ts';
+import { PROFILE_URIS, type ProfileName } from './terms/profiles.ts';
+import { HEARTBEAT_TRANSACTION_TIMEOUT_MS, SOCKET_TIMEOUT_MS } from './terms/timeouts.ts';
+import { TRANSACTION_TIMEOUT_MS, transactionTimeoutMs } from './terms/timeouts.ts';
 import { readAnswer, type StatusAnswer } from './wire/answers.ts';
 import { plainText, type ApInfo, type Content, type Encoding, type Message } from './wire/messages.ts';
 import { rest } from './wire/rest.ts';
 import { soap } from './wire/soap.ts';
+import { Transport, type TransportOptions } from './wire/transport.ts';
 
 /** The service ignores the password, but may refuse a request that has none. */
 const FILLER_PASSWORD = 'unused';

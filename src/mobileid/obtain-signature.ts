@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Clock } from '../basics/clock.ts';
 import type { MobileIdClient, SignatureRequest } from './client.ts';
-import type { Clock } from './clock.ts';
-import type { Outcome, Pending } from './outcome.ts';
-import type { ProfileName } from './profiles.ts';
-import { SOCKET_TIMEOUT_MS, transactionTimeoutMs } from './timeouts.ts';
+import type { Outcome, Pending } from './terms/outcome.ts';
+import type { ProfileName } from './terms/profiles.ts';
+import { SOCKET_TIMEOUT_MS, transactionTimeoutMs } from './terms/timeouts.ts';
 
 export interface Waiting {
   clock: Clock;

@@ -1,7 +1,7 @@
-import { decodeBase64 } from './base64.ts';
-import { decodeText } from './decode-text.ts';
-import { looksBinary, pemBlocks } from './pki/pem.ts';
-import { SignatureError } from './signature-error.ts';
+import { decodeText } from '../basics/decode-text.ts';
+import { looksBinary, pemBlocks } from './pki/encoding/pem.ts';
+import { SignatureError } from './pki/signature-error.ts';
+import { decodeBase64 } from './terms/base64.ts';
 import { savedSignatureIn } from './wire/answers.ts';
 import { rest } from './wire/rest.ts';
 import { soap } from './wire/soap.ts';

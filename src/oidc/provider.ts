@@ -1,15 +1,11 @@
 import type { Middleware } from 'koa';
 import { type Configuration, type JWKS, Provider } from 'oidc-provider';
-import { SCOPES, SIGNING_ALGORITHMS } from '../directory/client-options.ts';
-import type { Driver } from '../login/driver.ts';
-import { readForm } from '../login/form.ts';
+import { LANGUAGES } from '../basics/language.ts';
+import { SCOPES, SIGNING_ALGORITHMS } from '../directory/clients/client-options.ts';
+import type { Driver } from '../login/attempt/driver.ts';
 import type { Login } from '../login/login.ts';
-import type { Pages } from '../login/pages.ts';
-import { LANGUAGES } from '../mobileid/language.ts';
-import { accountFinder, findAccount, subjectAt } from './accounts.ts';
-import { ACR_VALUES } from './acr.ts';
-import { cibaFeature } from './ciba.ts';
-import { CLAIMS_BY_SCOPE } from './claims.ts';
+import { readForm } from '../pages/form.ts';
+import type { Pages } from '../pages/pages.ts';
 import {
   adaptClients,
   allowsOrigin,
@@ -17,18 +13,22 @@ import {
   clientFinder,
   entryOf,
   EXTRA_METADATA,
-} from './clients.ts';
+} from './clients/clients.ts';
+import { MAX_KEY_SET_BYTES, outgoingFetch } from './clients/outgoing.ts';
+import { throttleUserCodes } from './clients/throttling.ts';
+import { cibaFeature } from './flows/ciba.ts';
+import { queueLogouts, withoutRetiredHint } from './flows/logout.ts';
+import { devicePages, errorPage, logoutPages } from './flows/protocol-pages.ts';
 import { requireLibraryParts } from './library-parts.ts';
-import { type Lifetimes, lifetimes, mayRefresh } from './lifetimes.ts';
-import { queueLogouts, withoutRetiredHint } from './logout.ts';
-import { MAX_KEY_SET_BYTES, outgoingFetch } from './outgoing.ts';
-import { checkRequestObject, extraParameters } from './parameters.ts';
-import { loadGrant, loginPolicy } from './policy.ts';
-import { keepAuthenticationInSessions, proofIn } from './proof.ts';
-import { devicePages, errorPage, logoutPages } from './protocol-pages.ts';
 import { OidcAdapter } from './records/adapter.ts';
 import { commitChanges } from './records/commit.ts';
-import { throttleUserCodes } from './throttling.ts';
+import { ACR_VALUES } from './requests/acr.ts';
+import { checkRequestObject, extraParameters } from './requests/parameters.ts';
+import { loadGrant, loginPolicy } from './requests/policy.ts';
+import { accountFinder, findAccount, subjectAt } from './tokens/accounts.ts';
+import { CLAIMS_BY_SCOPE } from './tokens/claims.ts';
+import { type Lifetimes, lifetimes, mayRefresh } from './tokens/lifetimes.ts';
+import { keepAuthenticationInSessions, proofIn } from './tokens/proof.ts';
 
 export interface ProviderOptions extends Lifetimes {
   issuer: string;
@@ -88,7 +88,7 @@ export function createProvider(options: ProviderOptions, jwks: JWKS): Provider {
     discovery: { ui_locales_supported: [...LANGUAGES] },
     renderError: errorPage(pages),
   });
-  // server/edge.ts has replaced the forwarded headers with ones that can be believed.
+  // server/http/edge.ts has replaced the forwarded headers with ones that can be believed.
   provider.proxy = true;
   requireLibraryParts(provider);
   adaptClients(provider, login);

@@ -1,8 +1,8 @@
 import type { Provider } from 'oidc-provider';
-import { ensureKeys, followSchedule, type KeyStatus, listKeys } from '../directory/signing-keys.ts';
-import { OutdatedSecretKeyError, type SigningKey } from '../store/signing-keys.ts';
-import { TOKEN_SECONDS } from './lifetimes.ts';
+import { ensureKeys, followSchedule, type KeyStatus, listKeys } from '../directory/keys/signing-keys.ts';
+import { OutdatedSecretKeyError, type SigningKey } from '../store/tables/signing-keys.ts';
 import { createProvider, type ProviderOptions } from './provider.ts';
+import { TOKEN_SECONDS } from './tokens/lifetimes.ts';
 
 /** oidc-provider fixes its keys at construction, so each change of them makes a new one. Hold on to none. */
 export interface RotatingProvider {

@@ -1,8 +1,8 @@
 import { type DestinationStream, type Logger, pino } from 'pino';
 import { z } from 'zod';
-import { printable } from '../mobileid/printable.ts';
-import { errorCodeOf, messageOf } from '../mobileid/system-error.ts';
-import type { NewAuditRecord } from '../store/audit-log.ts';
+import { printable } from '../basics/printable.ts';
+import { errorCodeOf, messageOf } from '../basics/system-error.ts';
+import type { NewAuditRecord } from '../store/tables/audit-log.ts';
 
 /** A phone number, in whatever text it turns up. Its last three digits stay, to tell two apart. */
 const PHONE_NUMBER = /(?<![\w.-])\+?\d{7,13}(\d{3})(?![\w-])|\+\d{4,6}(\d{3})\b/g;

@@ -1,7 +1,7 @@
 import { timingSafeEqual } from 'node:crypto';
 import { Router } from '@koa/router';
 import type { Administration } from '../admin/administration.ts';
-import { ERROR_CODES } from '../directory/refusals.ts';
+import { ERROR_CODES } from '../directory/audit/refusals.ts';
 
 export async function metricsRoutes(token: string, administration: Administration): Promise<Router> {
   const { store, clock } = administration;

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import type { Server, Socket } from 'node:net';
-import { errorCodeOf } from '../mobileid/system-error.ts';
+import { errorCodeOf } from '../basics/system-error.ts';
 
 export const LOOPBACK = '127.0.0.1';
 

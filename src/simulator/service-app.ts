@@ -1,5 +1,5 @@
 import Koa from 'koa';
-import type { Clock } from '../mobileid/clock.ts';
+import type { Clock } from '../basics/clock.ts';
 import { Fault } from './faults.ts';
 import { writeFault as writeRestFault } from './rest/answers.ts';
 import { restRouter } from './rest/routes.ts';

@@ -1,7 +1,7 @@
 import { X509Certificate } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { type Clock, systemClock } from '../mobileid/clock.ts';
+import { type Clock, systemClock } from '../basics/clock.ts';
 import { type CredentialFiles, exportCredentials, openCredentials } from './credentials.ts';
 import { listenOnLoopback, LOOPBACK } from './listen.ts';
 import { CardStore } from './phones/card-store.ts';
@@ -9,8 +9,8 @@ import { Network } from './phones/network.ts';
 import type { Phone } from './phones/phone.ts';
 import { SetupStore } from './phones/setup-store.ts';
 import { Signer } from './phones/signer.ts';
-import { Service } from './service/service.ts';
 import { serviceApp } from './service-app.ts';
+import { Service } from './service/service.ts';
 import { createTlsServer, type RequestHandler } from './tls-server.ts';
 import { phoneApp } from './web/app.ts';
 

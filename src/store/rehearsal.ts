@@ -1,5 +1,5 @@
-import { inOwnTransaction } from './database.ts';
-import { migrate } from './migrations.ts';
+import { inOwnTransaction } from './connection/database.ts';
+import { migrate } from './connection/migrations.ts';
 import { readLockedVault, unlockVault } from './vault.ts';
 
 /** Thrown to roll the rehearsal back. */

@@ -1,6 +1,6 @@
-import { inOwnTransaction, lock } from './database.ts';
-import { migrate, requireSetUp } from './migrations.ts';
-import { SIGNING_KEYS_LOCK, SigningKeys } from './signing-keys.ts';
+import { inOwnTransaction, lock } from './connection/database.ts';
+import { migrate, requireSetUp } from './connection/migrations.ts';
+import { SIGNING_KEYS_LOCK, SigningKeys } from './tables/signing-keys.ts';
 import { readLockedVault, unlockVault, Vault } from './vault.ts';
 
 /** Seals the data key and the signing keys anew, in one transaction. False if the database has the new key already. */

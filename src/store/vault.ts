@@ -1,6 +1,6 @@
 import { createCipheriv, createDecipheriv, createHmac, hkdfSync, randomBytes, scryptSync } from 'node:crypto';
-import type { Database } from './database.ts';
-import { insertion } from './sql.ts';
+import type { Database } from './connection/database.ts';
+import { insertion } from './connection/sql.ts';
 
 const NONCE_BYTES = 12;
 const TAG_BYTES = 16;

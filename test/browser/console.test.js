@@ -1,4 +1,4 @@
-import { showUser } from '../../src/directory/user-lookup.ts';
+import { showUser } from '../../src/directory/users/user-lookup.ts';
 import { accessibilityProblems, launchBrowser } from '../support/browser.js';
 import { userWithChangedSerial } from '../support/console.js';
 import { describeNeeding } from '../support/prerequisites.js';

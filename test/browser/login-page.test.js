@@ -1,5 +1,5 @@
 import { initiateDeviceAuthorization } from 'openid-client';
-import { listen } from '../../src/server/listen.ts';
+import { listen } from '../../src/server/http/listen.ts';
 import { accessibilityProblems, launchBrowser } from '../support/browser.js';
 import { describeNeeding } from '../support/prerequisites.js';
 import { newNumber, useStack } from '../support/stack.js';

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { findToken } from '../../src/directory/api-tokens.ts';
+import { findToken } from '../../src/directory/keys/api-tokens.ts';
 import { runCommand } from '../support/command.js';
 import { newNumber, useStack } from '../support/stack.js';
 import { temporaryFolder } from '../support/temporary-folder.js';

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
-import { readEnvFile } from '../../src/server/environment.ts';
-import { askMissing } from '../../src/server/init/interview.ts';
+import { readEnvFile } from '../../src/server/settings/environment.ts';
+import { askMissing } from '../../src/setup/init/interview.ts';
 import { runCommand } from '../support/command.js';
 import { freePort } from '../support/postgresql.js';
 import { temporaryFolder } from '../support/temporary-folder.js';

@@ -1,7 +1,7 @@
 import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { setUserEnabled } from '../../src/directory/users.ts';
+import { setUserEnabled } from '../../src/directory/users/users.ts';
 import { launchBrowser } from '../support/browser.js';
 import { runCommand } from '../support/command.js';
 import { freePort } from '../support/postgresql.js';

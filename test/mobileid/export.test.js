@@ -12,7 +12,7 @@ function consumerFolder() {
   const folder = temporaryFolder();
   const modules = join(folder, 'node_modules');
   mkdirSync(join(modules, '@types'), { recursive: true });
-  for (const path of ['package.json', 'dist/mobileid']) {
+  for (const path of ['package.json', 'dist/mobileid', 'dist/basics']) {
     cpSync(inProject(path), join(modules, 'mobileid-oidc', path), { recursive: true });
   }
   // Without the XML parser, too: only SOAP may load it.

@@ -1,6 +1,6 @@
 import * as oidc from 'openid-client';
-import { updateClient } from '../../src/directory/clients.ts';
-import { findAccount } from '../../src/oidc/accounts.ts';
+import { updateClient } from '../../src/directory/clients/clients.ts';
+import { findAccount } from '../../src/oidc/tokens/accounts.ts';
 import { clientKeys } from '../support/client-keys.js';
 import { useStack } from '../support/stack.js';
 import { below } from '../support/visitor.js';

@@ -1,5 +1,5 @@
 import * as oidc from 'openid-client';
-import { followSchedule, listKeys, rotateKeys } from '../../src/directory/signing-keys.ts';
+import { followSchedule, listKeys, rotateKeys } from '../../src/directory/keys/signing-keys.ts';
 import { openStore } from '../../src/store/store.ts';
 import { connectApplication } from '../support/application.js';
 import { movableClock } from '../support/clock.js';

@@ -1,5 +1,5 @@
 import { Provider } from 'oidc-provider';
-import { metadataOf } from '../../src/oidc/client-metadata.ts';
+import { metadataOf } from '../../src/oidc/clients/client-metadata.ts';
 import { requireLibraryParts } from '../../src/oidc/library-parts.ts';
 import { startStack } from '../support/stack.js';
 

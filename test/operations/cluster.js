@@ -1,6 +1,6 @@
 import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
-import { addClient } from '../../src/directory/clients.ts';
+import { addClient } from '../../src/directory/clients/clients.ts';
 import { startSimulator } from '../../src/simulator/simulator.ts';
 import { openStore } from '../../src/store/store.ts';
 import { connectApplication } from '../support/application.js';

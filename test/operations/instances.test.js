@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { request as httpRequest } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { rotateKeys } from '../../src/directory/signing-keys.ts';
-import { LEASE_MS } from '../../src/login/lease.ts';
+import { rotateKeys } from '../../src/directory/keys/signing-keys.ts';
+import { LEASE_MS } from '../../src/login/attempt/lease.ts';
 import { describeNeeding } from '../support/prerequisites.js';
 import { waitFor } from '../support/wait-for.js';
 import { Cluster } from './cluster.js';

@@ -1,6 +1,6 @@
 import * as oidc from 'openid-client';
-import { createToken } from '../../src/directory/api-tokens.ts';
-import { sweep } from '../../src/server/sweep.ts';
+import { createToken } from '../../src/directory/keys/api-tokens.ts';
+import { sweep } from '../../src/server/background/sweep.ts';
 import { connectApplication } from '../support/application.js';
 import { describeEachDatabase, runSql } from '../support/databases.js';
 import { newNumber, useStack } from '../support/stack.js';

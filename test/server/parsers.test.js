@@ -1,11 +1,11 @@
 import { array, assert, boolean, constantFrom, json, oneof, property, record, string } from 'fast-check';
-import { readLoginHint } from '../../src/login/login-hint.ts';
-import { phoneText, readDtbd } from '../../src/login/phone-text.ts';
-import { WishError } from '../../src/login/wishes.ts';
-import { formatMsisdn, parseMsisdn } from '../../src/mobileid/msisdn.ts';
+import { phoneText, readDtbd } from '../../src/login/phone/phone-text.ts';
+import { readLoginHint } from '../../src/login/rules/login-hint.ts';
+import { WishError } from '../../src/login/rules/wishes.ts';
+import { SignatureError } from '../../src/mobileid/pki/signature-error.ts';
 import { readSavedSignature } from '../../src/mobileid/saved-signature.ts';
-import { SignatureError } from '../../src/mobileid/signature-error.ts';
-import { fitsOnPhone } from '../../src/mobileid/text.ts';
+import { formatMsisdn, parseMsisdn } from '../../src/mobileid/terms/msisdn.ts';
+import { fitsOnPhone } from '../../src/mobileid/terms/text.ts';
 
 const seeded = { seed: 8004, numRuns: 1000 };
 const anyText = string({ unit: 'binary', maxLength: 30 });

@@ -1,11 +1,11 @@
 import { cpSync, existsSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { addUser } from '../../src/directory/users.ts';
+import { addUser } from '../../src/directory/users/users.ts';
 import { backUp } from '../../src/store/backup/backup.ts';
 import { writeNewFile } from '../../src/store/backup/new-file.ts';
 import { restore } from '../../src/store/backup/restore.ts';
 import { BACKED_UP } from '../../src/store/backup/tables.ts';
-import { inOwnTransaction } from '../../src/store/database.ts';
+import { inOwnTransaction } from '../../src/store/connection/database.ts';
 import { openStore } from '../../src/store/store.ts';
 import { runCommand } from '../support/command.js';
 import {
@@ -222,7 +222,7 @@ describe('the file', () => {
 
   test('is restored by a later version, whose own files this one refuses', async () => {
     const later = temporaryFolder();
-    for (const part of ['package.json', 'dist/store', 'dist/mobileid', 'prisma/migrations'])
+    for (const part of ['package.json', 'dist/store', 'dist/mobileid', 'dist/basics', 'prisma/migrations'])
       cpSync(part, join(later, part), { recursive: true });
     symlinkSync(resolve('node_modules'), join(later, 'node_modules'));
     writeFileSync(

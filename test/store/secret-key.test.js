@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ensureKeys, rotateKeys } from '../../src/directory/signing-keys.ts';
+import { ensureKeys, rotateKeys } from '../../src/directory/keys/signing-keys.ts';
 import { changeSecretKey } from '../../src/store/secret-key.ts';
 import { openStore } from '../../src/store/store.ts';
 import { runCommand } from '../support/command.js';

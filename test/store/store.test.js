@@ -1,6 +1,6 @@
 import { readdirSync, statSync } from 'node:fs';
-import { blankUser } from '../../src/directory/users.ts';
-import { ensureKeys } from '../../src/directory/signing-keys.ts';
+import { ensureKeys } from '../../src/directory/keys/signing-keys.ts';
+import { blankUser } from '../../src/directory/users/users.ts';
 import { openStore } from '../../src/store/store.ts';
 import { describeEachDatabase, dumpDatabase, newSqlite, runSql, SECRET_KEY } from '../support/databases.js';
 import { freePort } from '../support/postgresql.js';

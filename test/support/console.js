@@ -1,4 +1,4 @@
-import { showUser } from '../../src/directory/user-lookup.ts';
+import { showUser } from '../../src/directory/users/user-lookup.ts';
 import { below as belowPage } from './visitor.js';
 
 const ENTITIES = { quot: '"', lt: '<', gt: '>', amp: '&' };

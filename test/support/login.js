@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { pino } from 'pino';
-import { addUser } from '../../src/directory/users.ts';
-import { startAttempt } from '../../src/login/start.ts';
+import { addUser } from '../../src/directory/users/users.ts';
+import { startAttempt } from '../../src/login/attempt/start.ts';
 import { MobileIdClient } from '../../src/mobileid/client.ts';
-import { loadTrust } from '../../src/mobileid/trust.ts';
+import { loadTrust } from '../../src/mobileid/pki/trust.ts';
 import { startSimulator } from '../../src/simulator/simulator.ts';
 import { openStore } from '../../src/store/store.ts';
 import { SECRET_KEY } from './databases.js';

@@ -1,7 +1,7 @@
 import { constants, createPublicKey, verify } from 'node:crypto';
 import { text } from 'node:stream/consumers';
 import * as oidc from 'openid-client';
-import { listen } from '../../src/server/listen.ts';
+import { listen } from '../../src/server/http/listen.ts';
 import { formOf } from './visitor.js';
 
 /** A client's own server, on loopback. `answer` can be replaced; one that never ends the response hangs. */

@@ -1,10 +1,10 @@
-import { addClient } from '../../src/directory/clients.ts';
-import { addUser } from '../../src/directory/users.ts';
-import { listen } from '../../src/server/listen.ts';
+import { addClient } from '../../src/directory/clients/clients.ts';
+import { addUser } from '../../src/directory/users/users.ts';
+import { listen } from '../../src/server/http/listen.ts';
 import { createLog } from '../../src/server/log.ts';
-import { serverSettings } from '../../src/server/server-settings.ts';
 import { startService } from '../../src/server/service.ts';
-import { readSettings } from '../../src/server/settings.ts';
+import { serverSettings } from '../../src/server/settings/server-settings.ts';
+import { readSettings } from '../../src/server/settings/settings.ts';
 import { startSimulator } from '../../src/simulator/simulator.ts';
 import { connectApplication } from './application.js';
 import { movableClock } from './clock.js';

@@ -1,4 +1,4 @@
-import { auditQuery, listAudit, showEvidence } from '../../directory/audit.ts';
+import { auditQuery, listAudit, showEvidence } from '../../directory/audit/audit.ts';
 import { publishAuditRecord } from '../../directory/published.ts';
 import { auditRecord, evidence } from './answers.ts';
 import { NO_INPUT, operation } from './operation.ts';

@@ -1,7 +1,7 @@
 import type { Context } from 'koa';
-import { findToken } from '../../directory/api-tokens.ts';
-import { hasGuessedTooOften } from '../../login/guessing.ts';
-import type { ApiToken } from '../../store/api-tokens.ts';
+import { findToken } from '../../directory/keys/api-tokens.ts';
+import { hasGuessedTooOften } from '../../login/rules/guessing.ts';
+import type { ApiToken } from '../../store/tables/api-tokens.ts';
 import type { Administration } from '../administration.ts';
 import { ApiError } from './problems.ts';
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { clientOptionFields } from '../../directory/client-options.ts';
-import { clientSecret } from '../../directory/client-secrets.ts';
+import { clientOptionFields } from '../../directory/clients/client-options.ts';
+import { clientSecret } from '../../directory/clients/client-secrets.ts';
 import {
   addClient,
   clientId,
@@ -9,10 +9,10 @@ import {
   removeClient,
   showClient,
   updateClient,
-} from '../../directory/clients.ts';
+} from '../../directory/clients/clients.ts';
+import { addSecret, retireOldSecret } from '../../directory/clients/secret-change.ts';
 import { pageQuery } from '../../directory/paging.ts';
 import { publishClient } from '../../directory/published.ts';
-import { addSecret, retireOldSecret } from '../../directory/secret-change.ts';
 import { client, named } from './answers.ts';
 import { NO_INPUT, operation } from './operation.ts';
 import { pageFrom, pageSchema, publishPage } from './paging.ts';

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { groupField } from '../../directory/fields.ts';
-import { addGroup, listGroups, removeGroup, setMembership, showGroup } from '../../directory/groups.ts';
 import { pageQuery } from '../../directory/paging.ts';
 import { publishUser, publishUserDetails } from '../../directory/published.ts';
-import { listUsers } from '../../directory/user-lookup.ts';
+import { addGroup, listGroups, removeGroup, setMembership, showGroup } from '../../directory/users/groups.ts';
+import { listUsers } from '../../directory/users/user-lookup.ts';
 import { named, userDetails } from './answers.ts';
 import { NO_INPUT, operation } from './operation.ts';
 import { pageFrom, pageSchema, publishPage } from './paging.ts';

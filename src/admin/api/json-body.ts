@@ -1,7 +1,7 @@
 import { bodyParser } from '@koa/bodyparser';
 import type { Context } from 'koa';
 import { z } from 'zod';
-import { messageOf } from '../../mobileid/system-error.ts';
+import { messageOf } from '../../basics/system-error.ts';
 import { ApiError } from './problems.ts';
 
 const MAX_KILOBYTES = 256;

@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { type Directory, DirectoryError } from '../../directory/directory.ts';
-import { serialFromMobileId, setPin } from '../../directory/pins.ts';
 import { publishUserDetails } from '../../directory/published.ts';
-import { findUser } from '../../directory/user-lookup.ts';
-import type { Msisdn } from '../../mobileid/msisdn.ts';
-import { METHODS } from '../../mobileid/profiles.ts';
-import type { Device } from '../../mobileid/user-profile.ts';
-import type { User } from '../../store/users.ts';
+import { serialFromMobileId, setPin } from '../../directory/users/pins.ts';
+import { findUser } from '../../directory/users/user-lookup.ts';
+import type { Device } from '../../mobileid/services/user-profile.ts';
+import type { Msisdn } from '../../mobileid/terms/msisdn.ts';
+import { METHODS } from '../../mobileid/terms/profiles.ts';
+import type { User } from '../../store/tables/users/users.ts';
 import { type LiveStatus, liveStatus, NO_NUMBER } from '../live-status.ts';
 import { named, userDetails } from './answers.ts';
 import { NO_INPUT, operation } from './operation.ts';

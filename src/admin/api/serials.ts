@@ -1,14 +1,14 @@
 import { z } from 'zod';
+import { idField, serialField } from '../../directory/fields.ts';
+import { pageQuery } from '../../directory/paging.ts';
+import { publishChangedSerial, publishUserDetails } from '../../directory/published.ts';
 import {
   decideChangedSerial,
   decision,
   listChangedSerials,
   showChangedSerial,
-} from '../../directory/changed-serials.ts';
-import { idField, serialField } from '../../directory/fields.ts';
-import { pageQuery } from '../../directory/paging.ts';
-import { setPin } from '../../directory/pins.ts';
-import { publishChangedSerial, publishUserDetails } from '../../directory/published.ts';
+} from '../../directory/users/changed-serials.ts';
+import { setPin } from '../../directory/users/pins.ts';
 import { changedSerial, userDetails } from './answers.ts';
 import { NO_INPUT, operation } from './operation.ts';
 import { pageSchema, publishPage } from './paging.ts';

@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { freeNumber } from '../../directory/changed-serials.ts';
 import { DirectoryError } from '../../directory/directory.ts';
-import { eraseUser, exportPersonalData } from '../../directory/personal-data.ts';
-import { serialFromMobileId } from '../../directory/pins.ts';
 import { publishPersonalData, publishUser, publishUserDetails } from '../../directory/published.ts';
-import { listUsers, showUser, userQuery } from '../../directory/user-lookup.ts';
-import { addUser, newUser, updateUser, userChanges } from '../../directory/users.ts';
+import { freeNumber } from '../../directory/users/changed-serials.ts';
+import { eraseUser, exportPersonalData } from '../../directory/users/personal-data.ts';
+import { serialFromMobileId } from '../../directory/users/pins.ts';
+import { listUsers, showUser, userQuery } from '../../directory/users/user-lookup.ts';
+import { addUser, newUser, updateUser, userChanges } from '../../directory/users/users.ts';
 import { listedUser, personalData, userDetails } from './answers.ts';
 import { NO_INPUT, operation } from './operation.ts';
 import { pageSchema, publishPage } from './paging.ts';

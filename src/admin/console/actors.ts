@@ -1,6 +1,6 @@
-import type { AuditRecord } from '../../store/audit-log.ts';
 import type { Store } from '../../store/store.ts';
-import type { User } from '../../store/users.ts';
+import type { AuditRecord } from '../../store/tables/audit-log.ts';
+import type { User } from '../../store/tables/users/users.ts';
 import { nameOf } from './words.ts';
 
 export const ADMIN_ACTOR = 'admin:';

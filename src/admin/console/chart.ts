@@ -1,4 +1,4 @@
-import type { ErrorCode } from '../../directory/refusals.ts';
+import type { ErrorCode } from '../../directory/audit/refusals.ts';
 
 const KINDS = {
   success: 'Signed in',

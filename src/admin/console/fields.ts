@@ -1,4 +1,4 @@
-import type { ClientOption } from '../../directory/client-option-list.ts';
+import type { ClientOption } from '../../directory/clients/client-option-list.ts';
 
 /** One input of a form. A client's options are such fields as they come. */
 export interface Field extends Omit<ClientOption, 'flag'> {

@@ -1,6 +1,6 @@
 import type { Router, RouterContext } from '@koa/router';
 import { DirectoryError } from '../../directory/directory.ts';
-import { readForm } from '../../login/form.ts';
+import { readForm } from '../../pages/form.ts';
 import type { ConsoleParts } from './parts.ts';
 import { findSession, hasCsrfToken } from './session.ts';
 import { beginSignIn, showOutside } from './sign-in.ts';

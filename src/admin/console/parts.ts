@@ -1,5 +1,5 @@
 import type { ConsoleSignIn } from '../../login/interactions.ts';
-import type { Pages } from '../../login/pages.ts';
+import type { Pages } from '../../pages/pages.ts';
 import type { Administration } from '../administration.ts';
 
 export const CONSOLE_PATH = '/admin';

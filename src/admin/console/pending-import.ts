@@ -1,8 +1,8 @@
 import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
 import { z } from 'zod';
+import { later } from '../../basics/clock.ts';
 import { DirectoryError } from '../../directory/directory.ts';
-import { later } from '../../mobileid/clock.ts';
 import type { Visit } from './visit.ts';
 
 const STATE_MODEL = 'ConsoleImport';

@@ -1,10 +1,10 @@
 import { randomBytes, timingSafeEqual } from 'node:crypto';
 import type { Context } from 'koa';
 import { z } from 'zod';
-import { isActiveAdmin } from '../../directory/users.ts';
+import { later } from '../../basics/clock.ts';
+import { isActiveAdmin } from '../../directory/users/users.ts';
 import type { Authentication } from '../../login/authentication.ts';
-import { later } from '../../mobileid/clock.ts';
-import type { User } from '../../store/users.ts';
+import type { User } from '../../store/tables/users/users.ts';
 import { Cookies } from './cookies.ts';
 import type { ConsoleParts } from './parts.ts';
 

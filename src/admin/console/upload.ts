@@ -1,8 +1,8 @@
 import { Busboy } from '@fastify/busboy';
 import type { Context } from 'koa';
+import { printable } from '../../basics/printable.ts';
 import { DirectoryError } from '../../directory/directory.ts';
-import { readForm } from '../../login/form.ts';
-import { printable } from '../../mobileid/printable.ts';
+import { readForm } from '../../pages/form.ts';
 
 /** For the other fields and the parts' headers. */
 const ENVELOPE_BYTES = 16_384;

@@ -1,8 +1,8 @@
 import { Readable } from 'node:stream';
 import type { RouterContext } from '@koa/router';
 import { z } from 'zod';
-import { countChangedSerials } from '../../directory/changed-serials.ts';
 import { type Directory, DirectoryError } from '../../directory/directory.ts';
+import { countChangedSerials } from '../../directory/users/changed-serials.ts';
 import { directoryFor, REFUSAL_STATUS } from '../administration.ts';
 import { ADMIN_ACTOR } from './actors.ts';
 import { Cookies } from './cookies.ts';

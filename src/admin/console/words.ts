@@ -1,5 +1,5 @@
-import { formatMsisdn, storedMsisdn } from '../../mobileid/msisdn.ts';
-import type { Pin, User } from '../../store/users.ts';
+import { formatMsisdn, storedMsisdn } from '../../mobileid/terms/msisdn.ts';
+import type { Pin, User } from '../../store/tables/users/users.ts';
 
 const PIN_SOURCES: Record<Pin['by'], string> = {
   first_login: 'by the first login',

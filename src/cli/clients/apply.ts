@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { Applied } from '../../directory/clients-file.ts';
-import { loadEnvironment } from '../../server/environment.ts';
+import type { Applied } from '../../directory/clients/clients-file.ts';
+import { loadEnvironment } from '../../server/settings/environment.ts';
 import { withDirectory } from '../directory.ts';
 import { readInputFile } from '../input-file.ts';
 import { type JsonOption, print } from '../output.ts';
@@ -15,8 +15,8 @@ export function registerApply(clients: Command): void {
 }
 
 async function apply(path: string, options: JsonOption & { dryRun?: boolean }): Promise<void> {
-  const { applyClientsFile } = await import('../../directory/clients-file.ts');
-  const { MAX_FILE_BYTES } = await import('../../directory/yaml-file.ts');
+  const { applyClientsFile } = await import('../../directory/clients/clients-file.ts');
+  const { MAX_FILE_BYTES } = await import('../../directory/clients/yaml-file.ts');
   const bytes = await readInputFile(path, MAX_FILE_BYTES);
   const applied = await withDirectory((directory) =>
     applyClientsFile(directory, bytes, loadEnvironment(), options.dryRun),

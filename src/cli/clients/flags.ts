@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
-import { type ClientOption, clientOptionList } from '../../directory/client-option-list.ts';
-import type { EnteredOptions } from '../../directory/clients.ts';
+import { type ClientOption, clientOptionList } from '../../directory/clients/client-option-list.ts';
+import type { EnteredOptions } from '../../directory/clients/clients.ts';
 import { collect } from '../options.ts';
 
 /** Gives the command a flag for each of a client's options. */

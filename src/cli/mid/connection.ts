@@ -1,5 +1,5 @@
 import type { MobileIdClient } from '../../mobileid/client.ts';
-import { connectMobileId, type MobileIdSettings } from '../../server/mobileid-settings.ts';
+import { connectMobileId, type MobileIdSettings } from '../../server/settings/mobileid-settings.ts';
 
 /** Closes the connection afterwards, which would otherwise keep the command from ending. */
 export async function withMobileId<T>(

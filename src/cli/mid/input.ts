@@ -1,8 +1,12 @@
 import { readFileSync } from 'node:fs';
-import { approvalProblem, transactionApproval, type TransactionApproval } from '../../mobileid/approval.ts';
-import { decodeText } from '../../mobileid/decode-text.ts';
-import { messageOf } from '../../mobileid/system-error.ts';
-import { fitsOnPhone, withPrefix } from '../../mobileid/text.ts';
+import { decodeText } from '../../basics/decode-text.ts';
+import { messageOf } from '../../basics/system-error.ts';
+import {
+  approvalProblem,
+  transactionApproval,
+  type TransactionApproval,
+} from '../../mobileid/terms/approval.ts';
+import { fitsOnPhone, withPrefix } from '../../mobileid/terms/text.ts';
 import { UsageError } from '../exit.ts';
 
 export interface ContentOptions {

@@ -1,4 +1,4 @@
-import type { Failure } from '../../mobileid/outcome.ts';
+import type { Failure } from '../../mobileid/terms/outcome.ts';
 import { EXIT_FAILED } from '../exit.ts';
 import { print, table, type JsonOption } from '../output.ts';
 

@@ -1,7 +1,7 @@
-import { formatMsisdn, type Msisdn } from '../../mobileid/msisdn.ts';
-import type { Sim, UserCertificate } from '../../mobileid/user-profile.ts';
-import { mobileIdSettings } from '../../server/mobileid-settings.ts';
-import { readSettings } from '../../server/settings.ts';
+import type { Sim, UserCertificate } from '../../mobileid/services/user-profile.ts';
+import { formatMsisdn, type Msisdn } from '../../mobileid/terms/msisdn.ts';
+import { mobileIdSettings } from '../../server/settings/mobileid-settings.ts';
+import { readSettings } from '../../server/settings/settings.ts';
 import type { JsonOption } from '../output.ts';
 import { withMobileId } from './connection.ts';
 import { printFailure, printRows, type Row } from './output.ts';

@@ -1,13 +1,13 @@
 import { X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import type { Language } from '../../basics/language.ts';
 import type { Transaction } from '../../mobileid/client.ts';
-import type { Language } from '../../mobileid/language.ts';
-import type { Receipt } from '../../mobileid/outcome.ts';
 import { openEnvelope } from '../../mobileid/pki/envelope.ts';
+import { Trust } from '../../mobileid/pki/trust.ts';
 import { readSavedSignature } from '../../mobileid/saved-signature.ts';
-import { Trust } from '../../mobileid/trust.ts';
-import { mobileIdSettings } from '../../server/mobileid-settings.ts';
-import { readSettings } from '../../server/settings.ts';
+import type { Receipt } from '../../mobileid/terms/outcome.ts';
+import { mobileIdSettings } from '../../server/settings/mobileid-settings.ts';
+import { readSettings } from '../../server/settings/settings.ts';
 import { UsageError } from '../exit.ts';
 import { print, type JsonOption } from '../output.ts';
 import { withMobileId } from './connection.ts';

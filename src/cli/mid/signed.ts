@@ -1,11 +1,11 @@
 import { accessSync, constants, existsSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { z } from 'zod';
-import type { Location } from '../../mobileid/location.ts';
-import type { Outcome, Signed } from '../../mobileid/outcome.ts';
-import type { SerialNumber } from '../../mobileid/serial-number.ts';
-import { SignatureError, verifySignature } from '../../mobileid/verify.ts';
-import type { trustSettings } from '../../server/mobileid-settings.ts';
+import { SignatureError, verifySignature } from '../../mobileid/pki/verify.ts';
+import type { Location } from '../../mobileid/services/location.ts';
+import type { Outcome, Signed } from '../../mobileid/terms/outcome.ts';
+import type { SerialNumber } from '../../mobileid/terms/serial-number.ts';
+import type { trustSettings } from '../../server/settings/mobileid-settings.ts';
 import { EXIT_FAILED, UsageError } from '../exit.ts';
 import type { JsonOption } from '../output.ts';
 import { asUsage, type Content } from './input.ts';

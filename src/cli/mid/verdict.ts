@@ -1,5 +1,5 @@
-import { printable } from '../../mobileid/printable.ts';
-import type { VerifiedSignature } from '../../mobileid/verify.ts';
+import { printable } from '../../basics/printable.ts';
+import type { VerifiedSignature } from '../../mobileid/pki/verify.ts';
 import type { JsonOption } from '../output.ts';
 import { printRefusal, type Row } from './output.ts';
 

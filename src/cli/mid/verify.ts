@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { z } from 'zod';
-import { decodeText } from '../../mobileid/decode-text.ts';
+import { decodeText } from '../../basics/decode-text.ts';
+import { loadTrust } from '../../mobileid/pki/trust.ts';
+import { SignatureError, verifySignature } from '../../mobileid/pki/verify.ts';
 import { readSavedSignature } from '../../mobileid/saved-signature.ts';
-import { loadTrust } from '../../mobileid/trust.ts';
-import { SignatureError, verifySignature } from '../../mobileid/verify.ts';
-import { readSettings, verifierSettings } from '../../server/settings.ts';
+import { readSettings, verifierSettings } from '../../server/settings/settings.ts';
 import { UsageError } from '../exit.ts';
 import type { JsonOption } from '../output.ts';
 import { asUsage, readContent, type ContentOptions } from './input.ts';

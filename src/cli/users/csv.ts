@@ -1,10 +1,10 @@
 import { pipeline } from 'node:stream/promises';
 import type { Command } from 'commander';
-import type { ImportReport } from '../../directory/csv/import.ts';
 import { DirectoryError } from '../../directory/directory.ts';
 import { everything } from '../../directory/paging.ts';
 import { publishUser } from '../../directory/published.ts';
-import { listUsers } from '../../directory/user-lookup.ts';
+import type { ImportReport } from '../../directory/sources/csv/import.ts';
+import { listUsers } from '../../directory/users/user-lookup.ts';
 import { withDirectory } from '../directory.ts';
 import { EXIT_FAILED } from '../exit.ts';
 import { readInputFile } from '../input-file.ts';
@@ -34,7 +34,8 @@ export function registerCsv(users: Command): void {
 }
 
 async function importFile(file: string, options: ImportOptions): Promise<void> {
-  const { importUsers, MAX_IMPORT_BYTES, previewImport } = await import('../../directory/csv/import.ts');
+  const { importUsers, MAX_IMPORT_BYTES, previewImport } =
+    await import('../../directory/sources/csv/import.ts');
   const bytes = await readInputFile(file, MAX_IMPORT_BYTES);
   const run = options.dryRun ? previewImport : importUsers;
   const settings = { movePins: options.movePins, onProgress: progressPrinter() };
@@ -92,7 +93,7 @@ function reportText({
 }
 
 async function exportUsers(options: JsonOption): Promise<void> {
-  const { usersCsv } = await import('../../directory/csv/export.ts');
+  const { usersCsv } = await import('../../directory/sources/csv/export.ts');
   await withDirectory(async (directory) => {
     if (!options.json) return pipeline(usersCsv(directory), process.stdout, { end: false });
     const users = [];

@@ -1,6 +1,6 @@
 import type { Directory } from '../../directory/directory.ts';
 import { publishUserDetails } from '../../directory/published.ts';
-import type { UserDetails } from '../../directory/user-lookup.ts';
+import type { UserDetails } from '../../directory/users/user-lookup.ts';
 import { withDirectory } from '../directory.ts';
 import { type JsonOption, print, table } from '../output.ts';
 

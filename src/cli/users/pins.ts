@@ -1,15 +1,15 @@
 import type { Command } from 'commander';
+import { everything } from '../../directory/paging.ts';
+import { publishChangedSerial } from '../../directory/published.ts';
 import {
   decideChangedSerial,
   freeNumber,
   listChangedSerials,
   repinUser,
-} from '../../directory/changed-serials.ts';
-import { everything } from '../../directory/paging.ts';
-import { serialFromMobileId, setPin } from '../../directory/pins.ts';
-import { publishChangedSerial } from '../../directory/published.ts';
-import { showUser } from '../../directory/user-lookup.ts';
-import { readSettings } from '../../server/settings.ts';
+} from '../../directory/users/changed-serials.ts';
+import { serialFromMobileId, setPin } from '../../directory/users/pins.ts';
+import { showUser } from '../../directory/users/user-lookup.ts';
+import { readSettings } from '../../server/settings/settings.ts';
 import { withDirectory } from '../directory.ts';
 import { UsageError } from '../exit.ts';
 import { type JsonOption, printList } from '../output.ts';
@@ -44,7 +44,7 @@ export function registerPins(command: (usage: string, description: string) => Co
 /** The only act on users that needs the settings for Mobile ID. */
 export async function querySerial(number: string): Promise<string> {
   const [{ mobileIdSettings }, { withMobileId }] = await Promise.all([
-    import('../../server/mobileid-settings.ts'),
+    import('../../server/settings/mobileid-settings.ts'),
     import('../mid/connection.ts'),
   ]);
   return withMobileId(readSettings(mobileIdSettings), (client) => serialFromMobileId(client, number));

@@ -1,5 +1,4 @@
 import type { KeyObject } from 'node:crypto';
-import { SignatureError } from '../signature-error.ts';
 import {
   context,
   explicit,
@@ -11,7 +10,8 @@ import {
   SEQUENCE,
   smallInteger,
   type Element,
-} from './ber.ts';
+} from './encoding/ber.ts';
+import { SignatureError } from './signature-error.ts';
 
 export type Hash = 'sha1' | 'sha256' | 'sha384' | 'sha512';
 

@@ -1,5 +1,5 @@
 import { X509Certificate, type KeyObject } from 'node:crypto';
-import { printable } from '../printable.ts';
+import { printable } from '../../basics/printable.ts';
 import {
   BIT_STRING,
   children,
@@ -14,10 +14,10 @@ import {
   SEQUENCE,
   smallInteger,
   type Element,
-} from './ber.ts';
-import { assertDer } from './der.ts';
-import { readExtensions, type Extensions } from './extensions.ts';
-import { Name } from './name.ts';
+} from './encoding/ber.ts';
+import { assertDer } from './encoding/der.ts';
+import { readExtensions, type Extensions } from './encoding/extensions.ts';
+import { Name } from './encoding/name.ts';
 
 const UNIQUE_ID_TAGS = [0x81, 0x82];
 const EC_PUBLIC_KEY = '1.2.840.10045.2.1';

@@ -1,7 +1,7 @@
-import { SignatureError } from '../signature-error.ts';
 import { isStrongKey, readSignatureAlgorithm } from './algorithms.ts';
-import { malformed } from './ber.ts';
 import type { Chain } from './chain.ts';
+import { malformed } from './encoding/ber.ts';
+import { SignatureError } from './signature-error.ts';
 
 /** The extended key usage of a person's certificate, and of the one that we present to the service. */
 export const CLIENT_AUTH = '1.3.6.1.5.5.7.3.2';

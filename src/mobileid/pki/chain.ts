@@ -1,8 +1,8 @@
-import { printable } from '../printable.ts';
-import { SignatureError } from '../signature-error.ts';
-import type { Trust } from '../trust.ts';
+import { printable } from '../../basics/printable.ts';
 import type { Certificate } from './certificate.ts';
 import type { Envelope } from './envelope.ts';
+import { SignatureError } from './signature-error.ts';
+import type { Trust } from './trust.ts';
 
 /** Certificates that all sign each other form millions of paths. A real chain takes two steps. */
 const MAX_STEPS = 32;

@@ -1,9 +1,9 @@
-import { SignatureError } from '../signature-error.ts';
-import type { Trust } from '../trust.ts';
 import { readHash, readSignatureAlgorithm, type Hash, type SignatureAlgorithm } from './algorithms.ts';
-import { countElements, readElement } from './ber.ts';
 import type { Certificate } from './certificate.ts';
-import { readSignedData, type SignerInfo } from './signed-data.ts';
+import { countElements, readElement } from './encoding/ber.ts';
+import { readSignedData, type SignerInfo } from './encoding/signed-data.ts';
+import { SignatureError } from './signature-error.ts';
+import type { Trust } from './trust.ts';
 
 /** A real signature has about 7 kB and three certificates. */
 const MAX_SIGNATURE_BYTES = 64 * 1024;

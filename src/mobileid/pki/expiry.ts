@@ -1,4 +1,4 @@
-import { DAY_MS } from '../clock.ts';
+import { DAY_MS } from '../../basics/clock.ts';
 
 /** Time enough for Swisscom to register a new certificate. */
 const NOTICE_MS = 60 * DAY_MS;

@@ -1,9 +1,9 @@
 import { constants, createHash, verify } from 'node:crypto';
-import { isSignedApproval, type TransactionApproval } from '../approval.ts';
-import { printable } from '../printable.ts';
-import { parseSerialNumber, type SerialNumber } from '../serial-number.ts';
-import { SignatureError } from '../signature-error.ts';
+import { printable } from '../../basics/printable.ts';
+import { isSignedApproval, type TransactionApproval } from '../terms/approval.ts';
+import { parseSerialNumber, type SerialNumber } from '../terms/serial-number.ts';
 import { suitsKey } from './algorithms.ts';
+import type { Certificate } from './certificate.ts';
 import {
   malformed,
   objectId,
@@ -12,10 +12,10 @@ import {
   readElement,
   UTF8_STRING,
   type Element,
-} from './ber.ts';
-import type { Certificate } from './certificate.ts';
-import { assertDer } from './der.ts';
+} from './encoding/ber.ts';
+import { assertDer } from './encoding/der.ts';
 import type { Envelope } from './envelope.ts';
+import { SignatureError } from './signature-error.ts';
 
 const DATA = '1.2.840.113549.1.7.1';
 const CONTENT_TYPE_ATTRIBUTE = '1.2.840.113549.1.9.3';

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { unavailable, type Unavailable } from '../outcome.ts';
-import type { HttpAnswer } from '../transport.ts';
+import { unavailable, type Unavailable } from '../terms/outcome.ts';
 import { flag, ifReadable, list, scalar } from './fields.ts';
 import type { Encoding, Message } from './messages.ts';
 import { profileExtension } from './profile-extension.ts';
+import type { HttpAnswer } from './transport.ts';
 
 /** `208`, `_208` or `mss:_208`. */
 const code = scalar

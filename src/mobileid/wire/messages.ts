@@ -1,7 +1,7 @@
-import type { Language } from '../language.ts';
-import type { LocationService } from '../location.ts';
-import type { Msisdn } from '../msisdn.ts';
-import type { HttpRequest } from '../transport.ts';
+import type { Language } from '../../basics/language.ts';
+import type { LocationService } from '../services/location.ts';
+import type { Msisdn } from '../terms/msisdn.ts';
+import type { HttpRequest } from './transport.ts';
 
 export const MSSP_URI = 'http://mid.swisscom.ch/';
 export const RECEIPT_PROFILE_URI = 'http://mss.swisscom.ch/synch';

@@ -1,6 +1,6 @@
-import type { HttpRequest } from '../transport.ts';
 import { MSSP_URI, PROFILE_PARAMS, RECEIPT_PROFILE_URI, SERVICE_URIS } from './messages.ts';
 import type { ApInfo, Content, Encoding, Message, ReceiptMessage, SignatureMessage } from './messages.ts';
+import type { HttpRequest } from './transport.ts';
 
 const HEADERS = { 'content-type': 'application/json;charset=UTF-8', accept: 'application/json' };
 

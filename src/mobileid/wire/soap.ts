@@ -1,8 +1,8 @@
-import type { Msisdn } from '../msisdn.ts';
-import type { HttpRequest } from '../transport.ts';
+import type { Msisdn } from '../terms/msisdn.ts';
 import { MSSP_URI, PROFILE_PARAMS, RECEIPT_PROFILE_URI, SERVICE_URIS } from './messages.ts';
 import type { ApInfo, Content, Encoding, Message, ReceiptMessage, SignatureMessage } from './messages.ts';
 import { decodeSoap } from './soap-answers.ts';
+import type { HttpRequest } from './transport.ts';
 import { element, type Markup } from './xml.ts';
 
 /** The guide asks for this type, although the envelope is SOAP 1.2. */

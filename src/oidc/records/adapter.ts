@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Adapter, AdapterPayload } from 'oidc-provider';
-import { type Clock, later } from '../../mobileid/clock.ts';
-import type { NewOidcRecord, OidcRecord, OidcRecords } from '../../store/oidc-records.ts';
+import { type Clock, later } from '../../basics/clock.ts';
+import type { NewOidcRecord, OidcRecord, OidcRecords } from '../../store/tables/oidc-records.ts';
 import { Changes, LostRace } from './changes.ts';
 
 /** These are polled for, and the poller must be told that they have expired. */

@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { OidcRecord } from '../../store/oidc-records.ts';
 import type { Store, Transaction } from '../../store/store.ts';
+import type { OidcRecord } from '../../store/tables/oidc-records.ts';
 
 /** Someone else was first with a record that these changes rest on. Nothing of them is stored. */
 export class LostRace extends Error {

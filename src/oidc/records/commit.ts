@@ -2,7 +2,7 @@ import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import type { Context, Middleware } from 'koa';
 import type { KoaContextWithOIDC, Provider } from 'oidc-provider';
 import type { Login } from '../../login/login.ts';
-import type { Pages } from '../../login/pages.ts';
+import type { Pages } from '../../pages/pages.ts';
 import { Changes, LostRace } from './changes.ts';
 import { endGrantIfReused, recordReuse } from './reuse.ts';
 

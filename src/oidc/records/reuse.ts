@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { DAY_MS } from '../../basics/clock.ts';
 import type { Login } from '../../login/login.ts';
-import { DAY_MS } from '../../mobileid/clock.ts';
 import type { Transaction } from '../../store/store.ts';
 import type { ReadRecord } from './changes.ts';
 

@@ -1,6 +1,6 @@
 import type { KeyObject, X509Certificate } from 'node:crypto';
 import { createSecureContext } from 'node:tls';
-import { messageOf } from '../../mobileid/system-error.ts';
+import { messageOf } from '../../basics/system-error.ts';
 import { certificatesIn, type CredentialFile, keysIn } from './credential-file.ts';
 import { PasswordError } from './password-error.ts';
 

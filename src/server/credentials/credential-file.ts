@@ -1,5 +1,5 @@
 import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
-import { decodeText } from '../../mobileid/decode-text.ts';
+import { decodeText } from '../../basics/decode-text.ts';
 import {
   children,
   type Element,
@@ -7,9 +7,9 @@ import {
   OCTET_STRING,
   readElement,
   SEQUENCE,
-} from '../../mobileid/pki/ber.ts';
-import { pemBlocks } from '../../mobileid/pki/pem.ts';
-import { readSettingFile } from '../setting-fields.ts';
+} from '../../mobileid/pki/encoding/ber.ts';
+import { pemBlocks } from '../../mobileid/pki/encoding/pem.ts';
+import { readSettingFile } from '../settings/setting-fields.ts';
 import { PasswordError } from './password-error.ts';
 import { pkcs12Certificate, pkcs12Keys } from './pkcs12.ts';
 

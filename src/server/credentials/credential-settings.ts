@@ -1,6 +1,6 @@
 import type { X509Certificate } from 'node:crypto';
 import { z } from 'zod';
-import { checked, required } from '../setting-fields.ts';
+import { checked, required } from '../settings/setting-fields.ts';
 import { clientIdentity, IdentityError, type IdentitySettings, withoutIssuerOf } from './client-identity.ts';
 import { certificatesIn, readCredentialFile } from './credential-file.ts';
 

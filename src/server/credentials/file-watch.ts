@@ -1,9 +1,9 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Logger } from 'pino';
-import type { Clock } from '../../mobileid/clock.ts';
-import { messageOf } from '../../mobileid/system-error.ts';
-import { SettingsError } from '../environment.ts';
+import type { Clock } from '../../basics/clock.ts';
+import { messageOf } from '../../basics/system-error.ts';
+import { SettingsError } from '../settings/environment.ts';
 
 /** Files that stay as they are can become usable, as a certificate does when its time begins. */
 const RETRY_MS = 60_000;

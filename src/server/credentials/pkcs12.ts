@@ -3,6 +3,7 @@
 import type { X509Certificate } from 'node:crypto';
 import { Socket } from 'node:net';
 import { createSecureContext, type SecureContext, TLSSocket } from 'node:tls';
+import { messageOf } from '../../basics/system-error.ts';
 import {
   children,
   context,
@@ -13,8 +14,7 @@ import {
   readElement,
   SEQUENCE,
   tagged,
-} from '../../mobileid/pki/ber.ts';
-import { messageOf } from '../../mobileid/system-error.ts';
+} from '../../mobileid/pki/encoding/ber.ts';
 import { PasswordError } from './password-error.ts';
 
 const DATA = ['1.2.840.113549.1.7.1'];

@@ -1,7 +1,7 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
-import type { Clock } from '../../mobileid/clock.ts';
+import type { Clock } from '../../basics/clock.ts';
 import { type Authority, type Card, cardOf, issueCard } from '../pki/authority.ts';
 import { KEY_TYPES } from '../pki/keys.ts';
 import { storedIdentity } from '../pki/stored-identity.ts';

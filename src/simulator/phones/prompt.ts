@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import type { Clock } from '../../mobileid/clock.ts';
+import type { Clock } from '../../basics/clock.ts';
 
 /** Something on a phone's screen that ends with the user's answer, or when its time is up. */
 export class Prompt<Outcome> {

@@ -1,4 +1,4 @@
-import type { Clock } from '../../mobileid/clock.ts';
+import type { Clock } from '../../basics/clock.ts';
 import { Prompt } from './prompt.ts';
 import type { PhoneSetup } from './setup.ts';
 

@@ -1,4 +1,4 @@
-import type { Clock } from '../../mobileid/clock.ts';
+import type { Clock } from '../../basics/clock.ts';
 import { type Authority, type Card, createAuthority, issueCard } from '../pki/authority.ts';
 import { signText } from '../pki/cms.ts';
 import { newKeys } from '../pki/keys.ts';

@@ -1,5 +1,5 @@
-import type { Clock } from '../../mobileid/clock.ts';
-import type { Language } from '../../mobileid/language.ts';
+import type { Clock } from '../../basics/clock.ts';
+import type { Language } from '../../basics/language.ts';
 import type { FaultCode } from '../faults.ts';
 import type { Card } from '../pki/authority.ts';
 import { Prompt } from './prompt.ts';

@@ -1,6 +1,6 @@
 import { constants, createHash, type KeyObject, randomBytes, sign, X509Certificate } from 'node:crypto';
 import * as asn1js from 'asn1js';
-import { DAY_MS } from '../../mobileid/clock.ts';
+import { DAY_MS } from '../../basics/clock.ts';
 import {
   type Asn1,
   encode,

@@ -1,6 +1,6 @@
 import type { X509Certificate } from 'node:crypto';
 import { z } from 'zod';
-import type { Clock } from '../../mobileid/clock.ts';
+import type { Clock } from '../../basics/clock.ts';
 import { Fault } from '../faults.ts';
 import { RecentMap } from '../recent-map.ts';
 import { type RequestHeader, SERVICE_URI } from './messages.ts';

@@ -1,4 +1,4 @@
-import type { Clock } from '../../mobileid/clock.ts';
+import type { Clock } from '../../basics/clock.ts';
 import { Fault, userFault } from '../faults.ts';
 import { HEARTBEAT_NUMBER, internationalNumber } from '../numbers.ts';
 import type { Network } from '../phones/network.ts';

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { type Language, LANGUAGES } from '../../mobileid/language.ts';
+import { type Language, LANGUAGES } from '../../basics/language.ts';
 import { Fault, userFault } from '../faults.ts';
 import { HEARTBEAT_NUMBER, internationalNumber, reservedFault } from '../numbers.ts';
 import type { PhoneSetup } from '../phones/setup.ts';

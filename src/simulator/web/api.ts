@@ -2,7 +2,7 @@ import { bodyParser } from '@koa/bodyparser';
 import { Router } from '@koa/router';
 import type Koa from 'koa';
 import { z } from 'zod';
-import { formatMsisdn, storedMsisdn } from '../../mobileid/msisdn.ts';
+import { formatMsisdn, storedMsisdn } from '../../mobileid/terms/msisdn.ts';
 import type { Network } from '../phones/network.ts';
 import { NoRequestError, type Phone } from '../phones/phone.ts';
 import { phoneOptions } from '../phones/setup.ts';

@@ -1,4 +1,4 @@
-import { parseMsisdn } from '../../mobileid/msisdn.ts';
+import { parseMsisdn } from '../../mobileid/terms/msisdn.ts';
 import { internationalNumber } from '../numbers.ts';
 
 /** Reads a number as people type it, and also any that the service would take. */

@@ -1,5 +1,5 @@
-import { inOwnTransaction } from '../database.ts';
-import { requireSetUp } from '../migrations.ts';
+import { inOwnTransaction } from '../connection/database.ts';
+import { requireSetUp } from '../connection/migrations.ts';
 import { readLockedVault, Vault, WrongSecretKeyError } from '../vault.ts';
 import type { BackupSummary, Manifest } from './contents.ts';
 import { writeFrames } from './file.ts';

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { type FileHandle, open, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { errorCodeOf } from '../../mobileid/system-error.ts';
+import { errorCodeOf } from '../../basics/system-error.ts';
 
 const OWNER_ONLY = 0o600;
 

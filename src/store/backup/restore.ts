@@ -1,7 +1,7 @@
 import { open } from 'node:fs/promises';
-import { errorCodeOf } from '../../mobileid/system-error.ts';
-import { inOwnTransaction, lock } from '../database.ts';
-import { appliedMigrations, migrate, refuseNewer } from '../migrations.ts';
+import { errorCodeOf } from '../../basics/system-error.ts';
+import { inOwnTransaction, lock } from '../connection/database.ts';
+import { appliedMigrations, migrate, refuseNewer } from '../connection/migrations.ts';
 import { type BackupSummary, batch, type Manifest, manifest as manifestSchema } from './contents.ts';
 import { readFrames } from './file.ts';
 import { type Column, type TableAccess, tableAccess } from './rows.ts';

@@ -1,4 +1,4 @@
-import type { Database, Dialect } from '../database.ts';
+import type { Database, Dialect } from '../connection/database.ts';
 
 // Plain SQL over whatever columns a table has, because the models describe only the newest schema. Rows travel the way
 // SQLite keeps them: times as milliseconds since 1970, and booleans as 0 or 1.

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import Ajv2020 from 'ajv/dist/2020.js';
 import addFormats from 'ajv-formats';
 import { OPERATIONS } from '../../../src/admin/api/operations.ts';
-import { createToken } from '../../../src/directory/api-tokens.ts';
+import { createToken } from '../../../src/directory/keys/api-tokens.ts';
 
 export const redirectUris = ['https://app.example/callback'];
 

@@ -1,5 +1,5 @@
 import { gzipSync } from 'node:zlib';
-import { clientOptionFields } from '../../../src/directory/client-options.ts';
+import { clientOptionFields } from '../../../src/directory/clients/client-options.ts';
 import { connectApplication } from '../../support/application.js';
 import { runSql } from '../../support/databases.js';
 import { newNumber, useStack } from '../../support/stack.js';

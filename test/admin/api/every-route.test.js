@@ -1,6 +1,6 @@
 import { OPERATIONS } from '../../../src/admin/api/operations.ts';
 import { apiRoutes } from '../../../src/admin/api/routes.ts';
-import { revokeToken } from '../../../src/directory/api-tokens.ts';
+import { revokeToken } from '../../../src/directory/keys/api-tokens.ts';
 import { describeEachDatabase, dumpDatabase, runSql } from '../../support/databases.js';
 import { useStack } from '../../support/stack.js';
 import { connectApi, newToken, validCalls } from './api.js';

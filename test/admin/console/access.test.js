@@ -1,7 +1,7 @@
 import { consoleRoutes } from '../../../src/admin/console/routes.ts';
-import { setPin } from '../../../src/directory/pins.ts';
-import { showUser } from '../../../src/directory/user-lookup.ts';
-import { updateUser } from '../../../src/directory/users.ts';
+import { setPin } from '../../../src/directory/users/pins.ts';
+import { showUser } from '../../../src/directory/users/user-lookup.ts';
+import { updateUser } from '../../../src/directory/users/users.ts';
 import { callbackFor, signInAdmin, textOf, userWithChangedSerial } from '../../support/console.js';
 import { dumpDatabase } from '../../support/databases.js';
 import { useStack } from '../../support/stack.js';

@@ -1,8 +1,8 @@
 import { constants, createHash, generateKeyPairSync, sign } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { loadTrust } from '../../../src/mobileid/trust.ts';
-import { verifySignature } from '../../../src/mobileid/verify.ts';
+import { loadTrust } from '../../../src/mobileid/pki/trust.ts';
+import { verifySignature } from '../../../src/mobileid/pki/verify.ts';
 import { temporaryFolder } from '../../support/temporary-folder.js';
 import {
   integer,

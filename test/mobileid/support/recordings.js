@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { loadTrust } from '../../../src/mobileid/trust.ts';
+import { loadTrust } from '../../../src/mobileid/pki/trust.ts';
 import { referenceFile } from '../../support/prerequisites.js';
 
 /** What the signatures of 2024 hold. */

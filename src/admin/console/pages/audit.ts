@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { EVENTS, inWords } from '../../../directory/audit-words.ts';
-import { listAudit, showEvidence } from '../../../directory/audit.ts';
-import { CONSOLE_CLIENT_ID, listClients } from '../../../directory/clients.ts';
-import { auditCsv } from '../../../directory/csv/export.ts';
+import { listAudit, showEvidence } from '../../../directory/audit/audit.ts';
+import { EVENTS, inWords } from '../../../directory/audit/audit-words.ts';
+import { ERROR_CODES } from '../../../directory/audit/refusals.ts';
+import { CONSOLE_CLIENT_ID, listClients } from '../../../directory/clients/clients.ts';
 import { DirectoryError } from '../../../directory/directory.ts';
-import { ERROR_CODES } from '../../../directory/refusals.ts';
+import { auditCsv } from '../../../directory/sources/csv/export.ts';
 import { peopleIn } from '../actors.ts';
 import { kindOf } from '../chart.ts';
 import type { Gate } from '../gate.ts';

@@ -1,5 +1,5 @@
-import { type Client, removeClient } from '../../../directory/clients.ts';
-import { addSecret, retireOldSecret } from '../../../directory/secret-change.ts';
+import { type Client, removeClient } from '../../../directory/clients/clients.ts';
+import { addSecret, retireOldSecret } from '../../../directory/clients/secret-change.ts';
 import type { Gate, Question } from '../gate.ts';
 import { visitedClient } from './clients.ts';
 

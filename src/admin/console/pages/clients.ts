@@ -1,5 +1,5 @@
-import { clientOptionList } from '../../../directory/client-option-list.ts';
-import { clientOptionFields } from '../../../directory/client-options.ts';
+import { clientOptionList } from '../../../directory/clients/client-option-list.ts';
+import { clientOptionFields } from '../../../directory/clients/client-options.ts';
 import {
   addClient,
   type Client,
@@ -8,7 +8,7 @@ import {
   optionsOf,
   showClient,
   updateClient,
-} from '../../../directory/clients.ts';
+} from '../../../directory/clients/clients.ts';
 import { DirectoryError } from '../../../directory/directory.ts';
 import { EditForm } from '../edit-form.ts';
 import type { Field } from '../fields.ts';

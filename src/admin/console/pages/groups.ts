@@ -6,8 +6,8 @@ import {
   removeGroup,
   setMembership,
   showGroup,
-} from '../../../directory/groups.ts';
-import { listUsers } from '../../../directory/user-lookup.ts';
+} from '../../../directory/users/groups.ts';
+import { listUsers } from '../../../directory/users/user-lookup.ts';
 import type { Gate, Question } from '../gate.ts';
 import { orRefusal, type Visit } from '../visit.ts';
 import { counted, nameOf } from '../words.ts';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { PassThrough } from 'node:stream';
-import { importUsers, MAX_IMPORT_BYTES, previewImport } from '../../../directory/csv/import.ts';
 import { DirectoryError } from '../../../directory/directory.ts';
+import { importUsers, MAX_IMPORT_BYTES, previewImport } from '../../../directory/sources/csv/import.ts';
 import type { Gate } from '../gate.ts';
 import { type ImportState, PendingImport } from '../pending-import.ts';
 import { sizeInWords, tooLarge, type Upload } from '../upload.ts';

@@ -1,6 +1,6 @@
-import { loginsByDay } from '../../../directory/audit.ts';
-import { listChangedSerials } from '../../../directory/changed-serials.ts';
-import { DAY_MS } from '../../../mobileid/clock.ts';
+import { DAY_MS } from '../../../basics/clock.ts';
+import { loginsByDay } from '../../../directory/audit/audit.ts';
+import { listChangedSerials } from '../../../directory/users/changed-serials.ts';
 import { expiresSoon } from '../../../mobileid/pki/expiry.ts';
 import { loginChart } from '../chart.ts';
 import type { Gate } from '../gate.ts';

@@ -3,7 +3,7 @@ import {
   decideChangedSerial,
   listChangedSerials,
   showChangedSerial,
-} from '../../../directory/changed-serials.ts';
+} from '../../../directory/users/changed-serials.ts';
 import type { Gate, Question } from '../gate.ts';
 import type { Visit } from '../visit.ts';
 import { nameOf, phone } from '../words.ts';

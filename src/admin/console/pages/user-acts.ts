@@ -1,7 +1,7 @@
-import { freeNumber } from '../../../directory/changed-serials.ts';
-import { eraseUser } from '../../../directory/personal-data.ts';
-import { setUserEnabled, updateUser } from '../../../directory/users.ts';
-import type { User } from '../../../store/users.ts';
+import { freeNumber } from '../../../directory/users/changed-serials.ts';
+import { eraseUser } from '../../../directory/users/personal-data.ts';
+import { setUserEnabled, updateUser } from '../../../directory/users/users.ts';
+import type { User } from '../../../store/tables/users/users.ts';
 import type { Gate, Question } from '../gate.ts';
 import type { Visit } from '../visit.ts';
 import { nameOf, phone } from '../words.ts';

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { DirectoryError, parseInput } from '../../../directory/directory.ts';
-import { serialFromMobileId } from '../../../directory/pins.ts';
 import { publishUser } from '../../../directory/published.ts';
-import type { UserDetails } from '../../../directory/user-lookup.ts';
-import { addUser, newUser, updateUser, userChanges } from '../../../directory/users.ts';
+import { serialFromMobileId } from '../../../directory/users/pins.ts';
+import type { UserDetails } from '../../../directory/users/user-lookup.ts';
+import { addUser, newUser, updateUser, userChanges } from '../../../directory/users/users.ts';
 import { EditForm } from '../edit-form.ts';
 import type { Field } from '../fields.ts';
 import type { Gate } from '../gate.ts';

@@ -1,7 +1,7 @@
 import { DirectoryError, parseInput } from '../../../directory/directory.ts';
 import { serialField } from '../../../directory/fields.ts';
-import { serialFromMobileId, setPin } from '../../../directory/pins.ts';
-import type { UserDetails } from '../../../directory/user-lookup.ts';
+import { serialFromMobileId, setPin } from '../../../directory/users/pins.ts';
+import type { UserDetails } from '../../../directory/users/user-lookup.ts';
 import type { Gate, Question } from '../gate.ts';
 import { orRefusal, type Visit } from '../visit.ts';
 import { nameOf } from '../words.ts';

@@ -1,14 +1,14 @@
-import { inWords } from '../../../directory/audit-words.ts';
-import { usersCsv } from '../../../directory/csv/export.ts';
-import { exportPersonalData } from '../../../directory/personal-data.ts';
+import { inWords } from '../../../directory/audit/audit-words.ts';
 import { publishPersonalData } from '../../../directory/published.ts';
-import { listUsers, showUser, type UserDetails } from '../../../directory/user-lookup.ts';
-import { parseMsisdn } from '../../../mobileid/msisdn.ts';
+import { usersCsv } from '../../../directory/sources/csv/export.ts';
+import { exportPersonalData } from '../../../directory/users/personal-data.ts';
+import { listUsers, showUser, type UserDetails } from '../../../directory/users/user-lookup.ts';
+import { parseMsisdn } from '../../../mobileid/terms/msisdn.ts';
 import { type LiveStatus, liveStatus, NO_NUMBER } from '../../live-status.ts';
 import { peopleIn } from '../actors.ts';
-import { recordLocals } from './audit.ts';
 import type { Gate } from '../gate.ts';
 import type { Visit } from '../visit.ts';
+import { recordLocals } from './audit.ts';
 
 const RECENT_ATTEMPTS = 10;
 const STATUSES = new Map<string | undefined, { enabled?: boolean; admin?: boolean }>([

@@ -1,0 +1,195 @@
+import { z } from 'zod';
+import { countryField, groupField, lineField } from '../fields.ts';
+import { isAppUri, keySetText, logoutUri, redirectUri, secureUri, webOrigin } from './client-addresses.ts';
+
+/** Besides `openid`, which every client has. */
+export const SCOPES = [
+  'phone',
+  'profile',
+  'email',
+  'groups',
+  'offline_access',
+  'mid_profile',
+  'mid_location',
+  'mid_cms',
+] as const;
+export type Scope = (typeof SCOPES)[number];
+
+export const SIGNING_ALGORITHMS = ['RS256', 'PS256', 'ES256'] as const;
+export const NO_SECRET = 'A client that is public, or uses private_key_jwt, has no secret.';
+
+const CONFIDENCE_RANGE = 'The minimum confidence is a number from 0 to 1.';
+const off = z.boolean().default(false);
+
+/** Gives a function that describes the options of one section. `flag` is for where the name would read badly as one. */
+function section(name: string) {
+  return <Schema extends z.ZodType>(
+    schema: Schema,
+    title: string,
+    description: string,
+    flag?: string,
+  ): Schema => schema.meta({ section: name, title, description, flag });
+}
+
+const basics = section('Basics');
+const access = section('Who may enter, and what it learns');
+const phone = section('On the phone');
+const hardening = section('Keys and hardening');
+const flows = section('Logout and other flows');
+
+/**
+ * Everything an admin decides about a client, apart from its id and secret. The console's form, the command's flags,
+ * the API's schema and the YAML file's keys all come from here.
+ */
+export const clientOptionFields = z.strictObject({
+  name: basics(lineField('The name', 200), 'Name', 'Shown on the login page and on the phone'),
+  redirectUris: basics(
+    z.array(redirectUri).max(100).default([]),
+    'Redirect URIs',
+    'Where people return after signing in',
+    'redirect-uri',
+  ),
+  public: basics(off, 'Public', 'A browser or native application, which can keep no secret'),
+  corsOrigins: basics(
+    z.array(webOrigin).max(100).default([]),
+    'Browser origins',
+    "Pages that may call us, besides those of a public client's redirect URIs",
+    'cors-origin',
+  ),
+
+  groups: access(
+    z.array(groupField).max(100).default([]),
+    'Groups',
+    'Only members of one of these may enter. With none, every user may',
+    'group',
+  ),
+  scopes: access(
+    z.array(z.enum(SCOPES)).default(['email', 'groups', 'offline_access', 'phone', 'profile']),
+    'Scopes',
+    'What it may ask for, besides openid',
+    'scope',
+  ),
+  thirdParty: access(off, 'Third party', 'Ask each person for their consent'),
+  pairwise: access(
+    off,
+    'Pairwise',
+    "Give it subs that no other client's match. Changing this changes every sub it sees",
+  ),
+  maxAge: access(
+    z
+      .int()
+      .min(0)
+      .max(30 * 86_400)
+      .optional(),
+    'Maximum age',
+    'Seconds for which a confirmation opens it. 0 asks the phone every time',
+  ),
+
+  method: phone(
+    z.enum(['sim', 'app', 'any'], { error: 'The method must be sim, app or any.' }).optional(),
+    'Method',
+    'How people must confirm, if not as MID_METHOD says',
+  ),
+  numberMatching: phone(off, 'Number matching', 'People type a code from the phone into the browser'),
+  receipt: phone(off, 'Receipt', 'Tell the phone about each accepted login'),
+  allowDtbd: phone(off, 'Own texts', 'It may have a text of its own signed, with the dtbd parameter'),
+  countries: phone(
+    z.array(countryField).max(250).default([]),
+    'Countries',
+    'Where the phone must be, as two-letter codes. With none, anywhere',
+    'country',
+  ),
+  minConfidence: phone(
+    z.number(CONFIDENCE_RANGE).min(0, CONFIDENCE_RANGE).max(1, CONFIDENCE_RANGE).optional(),
+    'Minimum confidence',
+    'How sure the location must be, from 0 to 1',
+  ),
+
+  requirePkce: hardening(
+    z.boolean().default(true),
+    'Require PKCE',
+    'Turn off only for a confidential application that cannot send it',
+    'pkce',
+  ),
+  requirePar: hardening(off, 'Require PAR', 'Take pushed authorization requests only'),
+  requireSignedRequest: hardening(off, 'Require signed requests', 'Take signed request objects only'),
+  requireDpop: hardening(off, 'Require DPoP', 'Bind every access token to a key'),
+  privateKeyJwt: hardening(off, 'private_key_jwt', 'It proves itself with its key, and has no secret'),
+  jwks: hardening(keySetText.optional(), 'Public keys', 'Its keys, as a JWKS in JSON'),
+  jwksUri: hardening(secureUri.optional(), 'Address of its keys', 'Where it publishes its keys instead'),
+  idTokenAlg: hardening(
+    z.enum(SIGNING_ALGORITHMS).default('RS256'),
+    'Signing algorithm',
+    'For its ID tokens',
+  ),
+
+  postLogoutRedirectUris: flows(
+    z.array(redirectUri).max(100).default([]),
+    'After logout',
+    'Where people may be sent after signing out',
+    'post-logout-redirect-uri',
+  ),
+  backchannelLogoutUri: flows(
+    logoutUri.optional(),
+    'Back-channel logout',
+    'Where we tell it that a sign-in has ended',
+  ),
+  ciba: flows(
+    z.enum(['poll', 'ping']).optional(),
+    'CIBA',
+    'It may make a phone ring with no browser taking part',
+  ),
+  cibaNotificationUri: flows(secureUri.optional(), 'CIBA notifications', 'Where we send the ping'),
+  deviceFlow: flows(off, 'Device flow', 'For command lines and TVs'),
+});
+
+export type ClientOptions = z.output<typeof clientOptionFields>;
+
+const hasKeys = ({ jwks, jwksUri }: ClientOptions): boolean => Boolean(jwks ?? jwksUri);
+
+/** Options that do not go together: the one to blame, when, and why. */
+const CONFLICTS: [keyof ClientOptions, (options: ClientOptions) => unknown, string][] = [
+  [
+    'redirectUris',
+    (o) => o.redirectUris.length === 0 && !o.ciba && !o.deviceFlow,
+    'A client needs a redirect URI.',
+  ],
+  [
+    'redirectUris',
+    (o) => !o.public && [...o.redirectUris, ...o.postLogoutRedirectUris].some(isAppUri),
+    "A redirect URI with an app's own scheme is for public clients only.",
+  ],
+  ['requirePkce', (o) => o.public && !o.requirePkce, 'A public client cannot do without PKCE.'],
+  ['privateKeyJwt', (o) => o.privateKeyJwt && o.public, 'A public client has no key to prove itself with.'],
+  [
+    'jwks',
+    (o) => (o.privateKeyJwt || o.requireSignedRequest) && !hasKeys(o),
+    'To check its signatures, we need its public keys or their address.',
+  ],
+  ['jwksUri', (o) => o.jwks && o.jwksUri, 'Give either the public keys or their address.'],
+  [
+    'ciba',
+    (o) => o.ciba && o.public,
+    'A public client cannot use CIBA: anyone could make phones ring in its name.',
+  ],
+  [
+    'ciba',
+    (o) => o.ciba && (o.numberMatching || o.thirdParty),
+    'CIBA has no page for number matching or consent.',
+  ],
+  [
+    'cibaNotificationUri',
+    (o) => o.ciba === 'ping' && !o.cibaNotificationUri,
+    'CIBA in ping mode needs an address for notifications.',
+  ],
+];
+
+export const clientOptions = clientOptionFields.superRefine((options, context) => {
+  for (const [name, holds, message] of CONFLICTS) {
+    if (holds(options)) context.addIssue({ code: 'custom', path: [name], message });
+  }
+});
+
+export function usesSecret(options: { public?: unknown; privateKeyJwt?: unknown }): boolean {
+  return !options.public && !options.privateKeyJwt;
+}

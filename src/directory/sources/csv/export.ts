@@ -1,0 +1,77 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { stringify } from 'csv-stringify/sync';
+import type { z } from 'zod';
+import { type auditQuery, listAudit } from '../../audit/audit.ts';
+import type { Directory } from '../../directory.ts';
+import { everything } from '../../paging.ts';
+import { publishAuditRecord, publishedAuditRecord, publishUser } from '../../published.ts';
+import { listUsers, type userQuery } from '../../users/user-lookup.ts';
+import { toCell } from './cells.ts';
+
+const USER_COLUMNS = [
+  'number',
+  'name',
+  'username',
+  'email',
+  'groups',
+  'enabled',
+  'admin',
+  'serial',
+  'certificate',
+  'sub',
+] as const;
+const ROWS_PER_CHUNK = 500;
+
+type Value = string | string[] | number | boolean | Date | null;
+
+/** Every user that the query finds, whatever its cursor and limit, in the columns that an import reads. */
+export function usersCsv(directory: Directory, query: z.input<typeof userQuery> = {}): AsyncIterable<string> {
+  return csvOf(
+    USER_COLUMNS,
+    everything((page) => listUsers(directory, { ...query, ...page })),
+    publishUser,
+  );
+}
+
+/** Every record that the query finds, newest first. */
+export function auditCsv(
+  directory: Directory,
+  query: z.input<typeof auditQuery> = {},
+): AsyncIterable<string> {
+  return csvOf(
+    publishedAuditRecord.keyof().options,
+    everything((page) => listAudit(directory, { ...query, ...page })),
+    publishAuditRecord,
+  );
+}
+
+/** Yields nothing before the first page is read, so that a bad query fails before any output. */
+async function* csvOf<Item, Column extends string>(
+  columns: readonly Column[],
+  items: AsyncIterable<Item>,
+  publish: (item: Item) => Record<NoInfer<Column>, Value>,
+): AsyncGenerator<string> {
+  // The mark makes Excel read UTF-8.
+  let chunk = `\ufeff${lineOf(columns)}`;
+  let rows = 0;
+  for await (const item of items) {
+    const published = publish(item);
+    chunk += lineOf(columns.map((column) => cellOf(published[column])));
+    if (++rows % ROWS_PER_CHUNK > 0) continue;
+    yield chunk;
+    chunk = '';
+    // SQLite answers without ever letting the event loop turn.
+    await nextTurn();
+  }
+  if (chunk) yield chunk;
+}
+
+function lineOf(cells: readonly string[]): string {
+  return stringify([cells], { record_delimiter: 'windows', quoted_match: /[;\t\r\n]/ });
+}
+
+function cellOf(value: Value): string {
+  if (value instanceof Date) return value.toISOString();
+  if (Array.isArray(value)) return toCell(value.join(', '));
+  return typeof value === 'string' ? toCell(value) : String(value ?? '');
+}

@@ -1,0 +1,167 @@
+import { randomUUID } from 'node:crypto';
+import { z } from 'zod';
+import type { Msisdn } from '../../mobileid/terms/msisdn.ts';
+import type { Transaction } from '../../store/store.ts';
+import type { User } from '../../store/tables/users/users.ts';
+import { change, type Directory, DirectoryError, edit, parseInput, recordChange } from '../directory.ts';
+import { emailField, groupField, lineField, msisdnField, serialField, usernameField } from '../fields.ts';
+import { endAccess, lockUser } from './access.ts';
+import { detailsOf, findUser, type UserDetails } from './user-lookup.ts';
+
+/** What is left out stays as it is. Null clears. */
+export const userChanges = z
+  .strictObject({
+    number: msisdnField,
+    name: lineField('The name', 200).nullable(),
+    username: usernameField.nullable(),
+    email: emailField.nullable(),
+    groups: z
+      .array(groupField)
+      .max(100)
+      .transform((names) => [...new Set(names)].toSorted()),
+    enabled: z.boolean(),
+    admin: z.boolean(),
+  })
+  .partial();
+
+export const newUser = userChanges.extend({ number: msisdnField, serial: serialField.nullish() });
+
+export function blankUser(msisdn: Msisdn | null, createdAt: Date): User {
+  const unset = { name: null, username: null, email: null, pin: null, lastLoginAt: null };
+  return { id: randomUUID(), msisdn, enabled: true, admin: false, accessEpoch: 0, ...unset, createdAt };
+}
+
+export async function addUser(
+  directory: Directory,
+  input: z.input<typeof newUser>,
+  serialFrom: 'admin' | 'profile_query' = 'admin',
+): Promise<UserDetails> {
+  const { number, serial = null, groups = [], ...details } = parseInput(newUser, input);
+  const now = directory.clock();
+  const pin = serial && { serial, certificate: null, at: now, by: serialFrom };
+  const user = { ...withDetails(blankUser(number, now), details), pin };
+  return change(directory, async (transaction) => {
+    await checkUnique(transaction, user);
+    await transaction.users.create(user);
+    if (groups.length > 0) await transaction.groups.setOf(user.id, groups);
+    const detail = [user.admin && 'admin', groups.length > 0 && `groups: ${groups.join(', ')}`]
+      .filter(Boolean)
+      .join('; ');
+    await recordChange(directory, transaction, {
+      ...about(user),
+      event: 'user.added',
+      serial,
+      detail: detail || null,
+    });
+    return detailsOf(transaction, user);
+  });
+}
+
+/** A new number keeps the `sub` and the pin. */
+export async function updateUser(
+  directory: Directory,
+  who: string,
+  input: z.input<typeof userChanges>,
+): Promise<UserDetails> {
+  const changes = parseInput(userChanges, input);
+  return changeUser(directory, who, (transaction, user) =>
+    applyChanges(directory, transaction, user, changes),
+  );
+}
+
+export function setUserEnabled(directory: Directory, who: string, enabled: boolean): Promise<UserDetails> {
+  return updateUser(directory, who, { enabled });
+}
+
+export async function applyChanges(
+  directory: Directory,
+  transaction: Transaction,
+  before: User,
+  { number, groups, ...details }: z.output<typeof userChanges>,
+): Promise<User> {
+  const after = { ...withDetails(before, details), msisdn: number ?? before.msisdn };
+  await checkUnique(transaction, after);
+  await transaction.users.saveDetails(after);
+  const edits = (['msisdn', 'name', 'username', 'email', 'admin'] as const)
+    .filter((field) => after[field] !== before[field])
+    .map((field) => edit(field === 'msisdn' ? 'number' : field, before[field], after[field]));
+  const groupsBefore = groups && (await transaction.groups.of(before.id)).join(', ');
+  if (groups && groups.join(', ') !== groupsBefore) {
+    await transaction.groups.setOf(before.id, groups);
+    edits.push(edit('groups', groupsBefore, groups.join(', ')));
+  }
+  if (edits.length > 0) {
+    await recordChange(directory, transaction, {
+      ...about(after),
+      event: 'user.changed',
+      detail: edits.join('; '),
+    });
+  }
+  if (after.enabled !== before.enabled) {
+    // Also on enabling, so that nothing saved in the instant of disabling comes back to life.
+    await endAccess(transaction, [before], directory.clock());
+    await recordChange(directory, transaction, {
+      ...about(after),
+      event: after.enabled ? 'user.enabled' : 'user.disabled',
+    });
+  }
+  return after;
+}
+
+export function changeUser(
+  directory: Directory,
+  who: string,
+  work: (transaction: Transaction, user: User) => Promise<User>,
+): Promise<UserDetails> {
+  return change(directory, async (transaction) => {
+    const changed = await withUser(directory, transaction, who, (user) => work(transaction, user));
+    return detailsOf(transaction, changed);
+  });
+}
+
+/** Locks the user against logins, and undoes `work` if it leaves nobody who could open the console. */
+export async function withUser<Result>(
+  directory: Directory,
+  transaction: Transaction,
+  who: string,
+  work: (user: User) => Promise<Result>,
+): Promise<Result> {
+  const found = await findUser(transaction, who);
+  // Read again under the lock: a first login may just have set the pin.
+  const user = (found.msisdn && (await lockUser(transaction, found.msisdn))) ?? found;
+  const result = await work(user);
+  if (isActiveAdmin(user) && directory.keepsLastAdmin && (await transaction.users.countAdmins()) === 0) {
+    throw new DirectoryError('conflict', 'This is the last admin. Make someone else an admin first.');
+  }
+  return result;
+}
+
+/** Whether they could open the console. */
+export function isActiveAdmin(user: User | undefined): boolean {
+  return user !== undefined && user.admin && user.enabled && user.msisdn !== null;
+}
+
+export function about(user: User): { userId: string; msisdn: Msisdn | null } {
+  return { userId: user.id, msisdn: user.msisdn };
+}
+
+function withDetails(user: User, details: Partial<User>): User {
+  const {
+    name = user.name,
+    username = user.username,
+    email = user.email,
+    enabled = user.enabled,
+    admin = user.admin,
+  } = details;
+  return { ...user, name, username, email, enabled, admin };
+}
+
+async function checkUnique(transaction: Transaction, { id, msisdn, username }: User): Promise<void> {
+  const holder = msisdn && (await lockUser(transaction, msisdn));
+  if (holder && holder.id !== id)
+    throw new DirectoryError('conflict', `There already is a user with the number ${msisdn}.`);
+  const namesake = username && (await transaction.users.getByUsername(username));
+  if (namesake && namesake.id !== id) {
+    throw new DirectoryError('conflict', `There already is a user with the username ${username}.`);
+  }
+}

@@ -1,0 +1,79 @@
+import { later } from '../../basics/clock.ts';
+import type { Language } from '../../basics/language.ts';
+import { failAttempt } from '../../directory/audit/attempt-records.ts';
+import type { Client } from '../../directory/clients/clients.ts';
+import type { Msisdn } from '../../mobileid/terms/msisdn.ts';
+import { transactionTimeoutMs } from '../../mobileid/terms/timeouts.ts';
+import type { Demands } from '../../store/tables/attempt-details.ts';
+import type { Attempt } from '../../store/tables/attempts.ts';
+import type { Login } from '../login.ts';
+import { phoneText } from '../phone/phone-text.ts';
+import { newCode, newReference } from '../phone/reference.ts';
+import { demandsOf } from '../rules/demands.ts';
+import { checkLimits, isWorthRecording } from '../rules/limits.ts';
+import { networkOf } from '../rules/network.ts';
+import type { Wishes } from '../rules/wishes.ts';
+
+export interface AttemptRequest {
+  /** Or a CIBA request's id. */
+  interactionUid: string;
+  client: Client;
+  wishes: Wishes;
+  msisdn: Msisdn;
+  address: string;
+  /** See known-browser.ts. */
+  browser?: string;
+  language: Language;
+  /** What this way of signing in adds to the demands. */
+  circumstances?: Pick<Demands, 'termsAccepted' | 'appReturnUrl' | 'backchannel'>;
+}
+
+/**
+ * Stores the attempt and asks no phone yet, so the form answers equally fast for every number.
+ * Gives nothing for a flood of refused ones, which are no longer stored.
+ */
+export function startAttempt(
+  { store, rules, clock }: Login,
+  request: AttemptRequest,
+): Promise<Attempt | undefined> {
+  const { interactionUid, client, wishes, msisdn, address, language } = request;
+  const reference = newReference();
+  const code = client.numberMatching ? newCode() : undefined;
+  const text = phoneText(
+    { prefix: rules.prefix, application: client.name, reference, code, language },
+    wishes,
+  );
+  const hintedSerial = wishes.hints?.find((hint) => hint.msisdn === msisdn)?.serial;
+  const hinted = hintedSerial && { hintedSerial, serialVouched: wishes.hintsVouched };
+  const demands = { ...demandsOf(client, rules, wishes), ...request.circumstances, ...hinted, code };
+  return store.transaction(async (transaction) => {
+    // Starts take turns, which keeps the limits exact.
+    await transaction.lock('starting attempts');
+    const current = await transaction.attempts.latestOf(interactionUid);
+    // A double click or a second tab joins the attempt under way.
+    if (current && current.state !== 'failed') return current;
+
+    const now = clock();
+    const origin = {
+      msisdn,
+      address,
+      // A back end has proved who it is, and asks for all its customers.
+      network: demands.backchannel ? `client ${client.id}` : networkOf(address),
+      clientId: client.id,
+      demands,
+      browser: request.browser ?? null,
+      createdAt: now,
+    };
+    const refusal = await checkLimits(transaction, rules, origin);
+    if (refusal && !(await isWorthRecording(transaction, origin))) return undefined;
+    const attempt = await transaction.attempts.create(interactionUid, {
+      ...origin,
+      language,
+      reference,
+      text,
+      counted: !refusal,
+      expiresAt: later(now, transactionTimeoutMs(demands.profile)),
+    });
+    return (refusal && (await failAttempt(transaction, attempt, refusal, now))) ?? attempt;
+  });
+}

@@ -1,0 +1,137 @@
+import type { Context } from 'koa';
+import type { Language } from '../../basics/language.ts';
+import { formatMsisdn } from '../../mobileid/terms/msisdn.ts';
+import { transactionTimeoutMs } from '../../mobileid/terms/timeouts.ts';
+import { chooseLanguage } from '../../pages/choose-language.ts';
+import { ANYWHERE, type Pages } from '../../pages/pages.ts';
+import type { Attempt } from '../../store/tables/attempts.ts';
+import { awaitsCode } from '../attempt/number-matching.ts';
+import type { Interaction } from '../interactions.ts';
+import type { LoginRules } from '../login.ts';
+import { demandsOf } from '../rules/demands.ts';
+
+interface Surroundings {
+  pages: Pages;
+  rules: LoginRules;
+  outage: boolean;
+}
+
+/** The answers that one request for an interaction's page can get. */
+export class LoginPage {
+  readonly context: Context;
+  readonly interaction: Interaction;
+  readonly language: Language;
+  readonly #surroundings: Surroundings;
+
+  constructor(context: Context, interaction: Interaction, surroundings: Surroundings) {
+    this.context = context;
+    this.interaction = interaction;
+    this.language = chooseLanguage(context, interaction.uiLocales);
+    this.#surroundings = surroundings;
+  }
+
+  /** Whether the App can be opened from this browser, as far as a browser tells. */
+  offersApp(): boolean {
+    const { rules } = this.#surroundings;
+    const { client, wishes } = this.interaction;
+    const onPhone = /Android.*Mobile|iPhone/.test(this.context.get('User-Agent'));
+    return rules.app2app && onPhone && demandsOf(client, rules, wishes).profile === 'app';
+  }
+
+  showForm(locals: Record<string, unknown> = {}, status = 200): void {
+    const { hints = [], numberFixed } = this.interaction.wishes;
+    const numbers = hints.map(({ msisdn }) => formatMsisdn(msisdn));
+    const hinted = { typed: numbers[0], fixedNumbers: numberFixed ? numbers : undefined };
+    this.#render(
+      'form',
+      { ...hinted, ...locals, offersApp: this.offersApp(), outage: this.#surroundings.outage },
+      status,
+    );
+  }
+
+  showConsent(): void {
+    this.#render('consent', { scopes: this.interaction.scopesToConsent });
+  }
+
+  showInvalidNumber(form: URLSearchParams): void {
+    const kept = {
+      typed: form.get('msisdn'),
+      termsAccepted: form.has('terms'),
+      elsewhere: form.has('elsewhere'),
+    };
+    this.showForm({ ...kept, invalid: true }, 400);
+  }
+
+  showFailure({ msisdn, error, portalUrl, findings, demands }: Attempt): void {
+    const portal = portalUrl && portalLink(portalUrl, this.language);
+    const locationFailure = error === 'location_refused' && findings.locationFailure;
+    const kept = { typed: formatMsisdn(msisdn), termsAccepted: demands.termsAccepted };
+    this.showForm({ ...kept, msisdn, error, portal, locationFailure }, error === 'rate_limited' ? 429 : 200);
+  }
+
+  showWait(attempt: Attempt, now: Date): void {
+    const { msisdn, reference, demands, appUrl } = attempt;
+    const time = {
+      secondsLeft: secondsLeft(attempt, now),
+      secondsInAll: transactionTimeoutMs(demands.profile) / 1000,
+    };
+    this.#render('wait', {
+      msisdn,
+      number: formatMsisdn(msisdn),
+      reference,
+      ...time,
+      appUrl,
+      asksCode: awaitsCode(attempt),
+      opensApp: demands.appReturnUrl !== undefined,
+    });
+  }
+
+  /** Another tab has just redeemed the approval. */
+  showUsed(): void {
+    this.#render('problem', { problem: 'expired' }, 400);
+  }
+
+  reload(): void {
+    this.goTo(this.#url());
+  }
+
+  absoluteUrl(): string {
+    return new URL(this.#url(), this.context.URL).href;
+  }
+
+  goTo(url: string): void {
+    this.context.status = 303;
+    this.context.redirect(url);
+  }
+
+  /** A language chosen with the switch travels in the URL, so that each tab keeps its own. */
+  #url(action = ''): string {
+    const query = this.context.query['lang'] === undefined ? '' : `?lang=${this.language}`;
+    return `${this.#surroundings.pages.site.basePath}/interaction/${this.interaction.uid}${action}${query}`;
+  }
+
+  #render(view: string, locals: Record<string, unknown>, status = 200): void {
+    this.#surroundings.pages.render(this.context, {
+      view,
+      status,
+      language: this.language,
+      leadsTo: view === 'consent' ? ANYWHERE : this.interaction.redirectUri,
+      locals: {
+        ...locals,
+        termsUrl: this.#surroundings.rules.termsUrl,
+        application: this.interaction.client.name,
+        url: (action?: string) => this.#url(action),
+      },
+    });
+  }
+}
+
+export function secondsLeft(attempt: Attempt, now: Date): number {
+  return Math.max(0, Math.ceil((attempt.expiresAt.getTime() - now.getTime()) / 1000));
+}
+
+function portalLink(portalUrl: string, language: Language): string {
+  const url = new URL(portalUrl);
+  url.searchParams.set('lang', language);
+  return url.href;
+}

@@ -1,0 +1,55 @@
+import { randomBytes } from 'node:crypto';
+import type { AdapterPayload } from 'oidc-provider';
+import { isAppUri, keySet } from '../../directory/clients/client-addresses.ts';
+import { usesSecret } from '../../directory/clients/client-options.ts';
+import { type Client, toClient } from '../../directory/clients/clients.ts';
+import type { ClientRow } from '../../store/tables/clients.ts';
+
+/** A client's options in the library's words. */
+export function metadataOf(row: ClientRow): AdapterPayload {
+  const client = toClient(row);
+  return {
+    client_id: client.id,
+    client_name: client.name,
+    directory_entry: row,
+    application_type: [...client.redirectUris, ...client.postLogoutRedirectUris].some(isAppUri)
+      ? 'native'
+      : 'web',
+    redirect_uris: client.redirectUris,
+    response_types: client.redirectUris.length > 0 ? ['code'] : [],
+    grant_types: grantTypesOf(client),
+    scope: ['openid', ...client.scopes].join(' '),
+
+    // The library takes client_secret_post for client_secret_basic.
+    token_endpoint_auth_method: client.public
+      ? 'none'
+      : client.privateKeyJwt
+        ? 'private_key_jwt'
+        : 'client_secret_basic',
+    // We compare by hash. Should the library ever compare by itself, nobody knows this one.
+    client_secret: usesSecret(client) ? randomBytes(32).toString('hex') : undefined,
+    jwks: client.jwks === undefined ? undefined : keySet.parse(JSON.parse(client.jwks)),
+    jwks_uri: client.jwksUri,
+    id_token_signed_response_alg: client.idTokenAlg,
+    require_pushed_authorization_requests: client.requirePar,
+    require_signed_request_object: client.requireSignedRequest,
+    dpop_bound_access_tokens: client.requireDpop,
+    // The sector's address is never fetched.
+    ...(client.pairwise && { subject_type: 'pairwise', sector_identifier_uri: 'https://sector.invalid/' }),
+
+    post_logout_redirect_uris: client.postLogoutRedirectUris,
+    backchannel_logout_uri: client.backchannelLogoutUri,
+    backchannel_logout_session_required: client.backchannelLogoutUri !== undefined,
+    backchannel_token_delivery_mode: client.ciba,
+    backchannel_client_notification_endpoint: client.cibaNotificationUri,
+  };
+}
+
+function grantTypesOf(client: Client): string[] {
+  return [
+    client.redirectUris.length > 0 && 'authorization_code',
+    client.scopes.includes('offline_access') && 'refresh_token',
+    client.ciba !== undefined && 'urn:openid:params:grant-type:ciba',
+    client.deviceFlow && 'urn:ietf:params:oauth:grant-type:device_code',
+  ].filter((type) => type !== false);
+}

@@ -1,0 +1,104 @@
+import {
+  type Adapter,
+  type AdapterPayload,
+  type Client as OidcClient,
+  errors,
+  type Provider,
+} from 'oidc-provider';
+import { z } from 'zod';
+import { ADVISED_SECRET_LENGTH, secretMatches } from '../../directory/clients/client-secrets.ts';
+import { type Client, CONSOLE_CLIENT_ID, findClientRow, toClient } from '../../directory/clients/clients.ts';
+import type { Login } from '../../login/login.ts';
+import type { ClientRow } from '../../store/tables/clients.ts';
+import { metadataOf } from './client-metadata.ts';
+import { throttled } from './throttling.ts';
+
+const clientRow = z.object({
+  id: z.string(),
+  secretHash: z.string().nullable(),
+  previousSecretHash: z.string().nullable(),
+  options: z.string(),
+  createdAt: z.coerce.date(),
+});
+
+/** Our own client travels along with the library's, so that a request reads it once. */
+export const EXTRA_METADATA = ['directory_entry'];
+
+/** They make a stranger prove which sector is theirs. Here an admin adds each client, and each is its own sector. */
+const RULES_FOR_SELF_REGISTRATION =
+  /^pairwise |^jwks_uri is mandatory|notification_endpoint must be a https uri$/;
+const clientSchema = z.custom<{ prototype: { invalidate: unknown } }>((value) => typeof value === 'function');
+
+const entries = new WeakMap<OidcClient, Client>();
+
+export function entryOf(client: OidcClient): Client {
+  const entry = entries.get(client) ?? toClient(clientRow.parse(client['directory_entry']));
+  entries.set(client, entry);
+  return entry;
+}
+
+export type FindClientRow = (id: string) => Promise<ClientRow | undefined>;
+
+/** The console is a client like any other, but nobody can change or remove it. */
+export function clientFinder({ store, rules }: Login, issuer: string): FindClientRow {
+  const options = {
+    name: 'Administration',
+    redirectUris: [consoleCallback(issuer)],
+    public: true,
+    scopes: [],
+    maxAge: 0,
+    numberMatching: rules.consoleNumberMatching,
+  };
+  const secretless = { secretHash: null, previousSecretHash: null, createdAt: new Date(0) };
+  const consoleRow = { ...secretless, id: CONSOLE_CLIENT_ID, options: JSON.stringify(options) };
+  return (id) => (id === CONSOLE_CLIENT_ID ? Promise.resolve(consoleRow) : findClientRow(store, id));
+}
+
+export function consoleCallback(issuer: string): string {
+  return `${issuer}/admin/callback`;
+}
+
+/** Clients are read at every request, so a change on the command line counts at once. Only admins change them. */
+export function clientAdapter(findRow: FindClientRow): Adapter {
+  const unsupported = (): Promise<never> => Promise.reject(new Error('Clients are managed in the directory'));
+  // Checking a client's options costs more than reading them.
+  const translated = new Map<string, { stored: string; metadata: AdapterPayload }>();
+  return {
+    async find(id) {
+      const row = await findRow(id);
+      if (!row) return undefined;
+      const stored = JSON.stringify(row);
+      if (translated.get(id)?.stored !== stored) translated.set(id, { stored, metadata: metadataOf(row) });
+      return translated.get(id)?.metadata;
+    },
+    upsert: unsupported,
+    findByUid: unsupported,
+    findByUserCode: unsupported,
+    consume: unsupported,
+    destroy: unsupported,
+    revokeByGrantId: unsupported,
+  };
+}
+
+export function allowsOrigin(client: OidcClient, origin: string): boolean {
+  const entry = entryOf(client);
+  const ownPages = entry.public ? entry.redirectUris.map((uri) => new URL(uri).origin) : [];
+  return origin !== 'null' && [...ownPages, ...entry.corsOrigins].includes(origin);
+}
+
+export function adaptClients(provider: Provider, login: Login): void {
+  // Only hashes are stored, which is why no method that needs the secret itself is offered.
+  provider.Client.prototype.compareClientSecret = function (
+    this: OidcClient,
+    presented: string,
+  ): Promise<boolean> {
+    const right = secretMatches(login.store.vault, entryOf(this), presented);
+    // Nobody guesses one so long, and refusing it would let a stranger stop the client.
+    if (right && presented.length >= ADVISED_SECRET_LENGTH) return Promise.resolve(true);
+    return throttled(login, `client ${this.clientId}`, right);
+  };
+  const schema = clientSchema.parse(Reflect.get(provider.Client, 'Schema'));
+  schema.prototype.invalidate = (message: string): void => {
+    if (!RULES_FOR_SELF_REGISTRATION.test(message)) throw new errors.InvalidClientMetadata(message);
+  };
+}

@@ -1,0 +1,125 @@
+import { errors, type Grant, interactionPolicy, type KoaContextWithOIDC } from 'oidc-provider';
+import { z } from 'zod';
+import type { Client } from '../../directory/clients/clients.ts';
+import { consentedScopes } from '../../directory/users/consents.ts';
+import { REDEEM_WITHIN_MS } from '../../login/attempt/admission.ts';
+import type { Login } from '../../login/login.ts';
+import { canBeServed, demandsOf, isGoodFor, meetsClientRules } from '../../login/rules/demands.ts';
+import { entryOf } from '../clients/clients.ts';
+import { subjectAt } from '../tokens/accounts.ts';
+import { currentAuthentication, freshAuthentication, proofFor } from '../tokens/proof.ts';
+import { acrOf } from './acr.ts';
+import { useUpRequest } from './one-code.ts';
+import { parameters, scopesOf, wishesOf } from './parameters.ts';
+
+const { Check, Prompt, base } = interactionPolicy;
+const hinted = z.object({ sub: z.string().optional() });
+/** Time to redeem a confirmation and come here. A consent page or a redirect can be left lying far longer. */
+const FRESH_SECONDS = REDEEM_WITHIN_MS / 1000 + 60;
+
+/** Each step runs only once those before it need nothing: the login page, the consent page, then the tokens' proof. */
+export function loginPolicy(login: Login, sessionSeconds: number): interactionPolicy.Prompt[] {
+  const prompt = base().get('login');
+  if (!prompt) throw new Error('oidc-provider has no login prompt');
+  const needsLogin = (context: KoaContextWithOIDC): boolean =>
+    !signInSuffices(context, login, sessionSeconds);
+  prompt.checks.add(
+    new Check('sign_in_insufficient', 'End-User authentication is required', 'login_required', needsLogin),
+  );
+
+  const consent = new Prompt({ name: 'consent', requestable: true });
+  // `prompt=consent` stays a valid thing to send for a client that needs none.
+  consent.checks.clear();
+  consent.checks.add(
+    new Check('consent_missing', 'End-User consent is required', 'consent_required', (context) =>
+      needsConsent(context, login),
+    ),
+  );
+
+  const proof = new Prompt(
+    { name: 'proof' },
+    new Check('never', 'never prompts', (context) => attachProof(context, login)),
+  );
+  return [prompt, consent, proof];
+}
+
+function signInSuffices(context: KoaContextWithOIDC, login: Login, sessionSeconds: number): boolean {
+  const { account, client, params } = context.oidc;
+  const authentication = currentAuthentication(context);
+  if (!account || !client || !authentication) return false;
+  const entry = entryOf(client);
+  const fresh = freshAuthentication(context) !== undefined;
+  if (!isTheHintedPerson(context, login, entry, account.accountId)) {
+    if (fresh) throw new errors.LoginRequired('someone else than id_token_hint names signed in');
+    return false;
+  }
+  const { rules, clock } = login;
+  const age = clock().getTime() / 1000 - authentication.at;
+  // That attempt was made for this very request, and met its wishes.
+  if (fresh && age < FRESH_SECONDS) return meetsClientRules(authentication, entry, rules);
+  const asked = parameters.parse(params);
+  const maxAge = Math.min(sessionSeconds, entry.maxAge ?? Infinity, Number(asked.max_age ?? Infinity));
+  if (maxAge === 0 || age >= maxAge) return false;
+  const wishes = wishesOf(asked);
+  if (!canBeServed(entry, rules, wishes)) return false;
+  return isGoodFor(authentication, entry, demandsOf(entry, rules, wishes), wishes);
+}
+
+/** The library has verified the hint, but compares it only before a login, and not after. */
+function isTheHintedPerson(
+  { oidc }: KoaContextWithOIDC,
+  { store }: Login,
+  client: Client,
+  userId: string,
+): boolean {
+  const hint = parameters.parse(oidc.params).id_token_hint;
+  if (hint === undefined) return true;
+  const { sub } = hinted.parse(JSON.parse(Buffer.from(hint.split('.')[1] ?? '', 'base64url').toString()));
+  return sub === subjectAt(store.vault, client, userId);
+}
+
+async function needsConsent({ oidc }: KoaContextWithOIDC, login: Login): Promise<boolean> {
+  const { client, account } = oidc;
+  if (!client || !account || !entryOf(client).thirdParty || oidc.result?.consent) return false;
+  const given = await consentedScopes(login.store, account.accountId, client.clientId, login.clock());
+  return (
+    oidc.prompts.has('consent') || [...oidc.requestParamOIDCScopes].some((scope) => !given.includes(scope))
+  );
+}
+
+async function attachProof(context: KoaContextWithOIDC, login: Login): Promise<false> {
+  const { oidc } = context;
+  const asked = parameters.parse(oidc.params);
+  const authentication = currentAuthentication(context);
+  const acr = authentication && acrOf(authentication, asked.acr_values, wishesOf(asked));
+  if (!authentication || !acr)
+    throw new errors.UnmetAuthenticationRequirements('no level of acr_values was reached');
+  await useUpRequest(context, login, asked);
+  // The library would take the sign-in's, but each request gets the name that it asked for.
+  Object.defineProperty(oidc, 'acr', { value: acr });
+  Object.assign(oidc.claims, { proof: await proofFor(login.mobileId, authentication, scopesOf(asked)) });
+  return false;
+}
+
+/** Grants the scopes that were asked for; the policy still stands between a grant and a code. */
+export async function loadGrant(context: KoaContextWithOIDC): Promise<Grant | undefined> {
+  const { client, session, account, provider, requestParamOIDCScopes: asked } = context.oidc;
+  if (!client || !session || !account) return undefined;
+  // The first hook after the library has noted a login in the sign-in.
+  const authentication = freshAuthentication(context);
+  if (authentication) Object.assign(session, { authentication });
+
+  const grantId = session.grantIdFor(client.clientId);
+  const existing = grantId ? await provider.Grant.find(grantId) : undefined;
+  const granted = new Set(existing?.getOIDCScope().split(' '));
+  const missing = [...asked].filter((scope) => !granted.has(scope));
+  // A grant's life starts anew with each confirmation, so that it outlasts every token of it.
+  const current = existing && !authentication && (existing.iat ?? 0) >= (session.loginTs ?? 0);
+  if (current && missing.length === 0) return existing;
+
+  const grant = existing ?? new provider.Grant({ accountId: account.accountId, clientId: client.clientId });
+  if (missing.length > 0) grant.addOIDCScope(missing.join(' '));
+  Object.assign(grant, { iat: undefined, exp: undefined, expiresIn: undefined });
+  await grant.save();
+  return grant;
+}

@@ -1,0 +1,18 @@
+import type { Context } from 'koa';
+import { type Language, LANGUAGES } from '../basics/language.ts';
+
+/** The switch on the page, then the application's `ui_locales`, then the browser, then English. */
+export function chooseLanguage(context: Context, uiLocales = ''): Language {
+  const wishes = [
+    ...[context.query['lang'] ?? []].flat(),
+    ...uiLocales.split(' '),
+    ...context.acceptsLanguages(),
+  ];
+  return wishes.map(languageOfTag).find(Boolean) ?? 'en';
+}
+
+export function languageOfTag(tag: string): Language | undefined {
+  const primary = tag.toLowerCase().split(/[-_]/)[0];
+  // Swiss German is spoken; its speakers read German.
+  return primary === 'gsw' ? 'de' : LANGUAGES.find((language) => language === primary);
+}

@@ -1,0 +1,80 @@
+import type { ErrorCode } from '../../directory/audit/refusals.ts';
+import type { Scope } from '../../directory/clients/client-options.ts';
+import type { LocationFailure } from '../../mobileid/services/location.ts';
+
+/** What happened, and what to do next. */
+export interface Notice {
+  title: string;
+  advice: string;
+}
+
+export type Problem = 'expired' | 'bad_request' | 'not_found' | 'server_error';
+
+/** Every sentence of the login pages in one language. */
+export interface Messages {
+  languageName: string;
+  languageSwitch: string;
+  help: string;
+  backTo: (application: string) => string;
+  form: {
+    title: string;
+    lead: (application: string) => string;
+    label: string;
+    hint: string;
+    submit: string;
+    retry: string;
+    portal: string;
+    newTab: string;
+    outage: string;
+    elsewhere: string;
+    terms: string;
+    termsLink: string;
+  };
+  wait: {
+    title: string;
+    sentTo: string;
+    reference: string;
+    compare: string;
+    timeLeft: string;
+    cancel: string;
+    refresh: string;
+    offline: string;
+    silentTitle: string;
+    silentChecks: string[];
+    silentTerms: string;
+    openApp: string;
+    codeLabel: string;
+    codeHint: string;
+  };
+  errors: Record<ErrorCode, Notice>;
+  /** Where Mobile ID says which setting of the phone is in the way. */
+  locationAdvice: Record<Exclude<LocationFailure, 'unknown' | 'provider_not_authorised'>, string>;
+  problems: Record<Problem, Notice>;
+  consent: {
+    title: (application: string) => string;
+    lead: string;
+    allow: string;
+    deny: string;
+    scopes: Record<Scope | 'openid', string>;
+  };
+  device: {
+    title: string;
+    lead: string;
+    label: string;
+    unknown: string;
+    aborted: string;
+    confirmTitle: (application: string) => string;
+    warning: string;
+    done: Notice;
+  };
+  logout: {
+    title: string;
+    lead: string;
+    everywhere: string;
+    only: (application: string) => string;
+    done: Notice;
+    doneThere: Notice;
+  };
+  technicalDetail: string;
+  demo: { banner: string; hint: string; phone: string };
+}

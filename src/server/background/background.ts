@@ -1,0 +1,51 @@
+import type { Driver } from '../../login/attempt/driver.ts';
+import type { Heartbeat } from '../../login/heartbeat.ts';
+import type { Login } from '../../login/login.ts';
+import type { LogoutCourier } from '../../notices/logout-courier.ts';
+import type { RotatingProvider } from '../../oidc/signing-keys.ts';
+import type { LiveCredentials } from '../credentials/live-credentials.ts';
+import type { ProxyWatch } from '../http/proxy-watch/proxy-watch.ts';
+import type { ServerSettings } from '../settings/server-settings.ts';
+import { repeat, type Repeating } from './repeat.ts';
+import { sweep } from './sweep.ts';
+
+const SWEEP_PAUSE_MS = 60_000;
+const KEYS_PAUSE_MS = 1000;
+const CERTIFICATES_PAUSE_MS = 1000;
+const LOGOUTS_PAUSE_MS = 500;
+const PROXIES_PAUSE_MS = 500;
+const MAX_DRIVER_PAUSE_MS = 500;
+
+interface Parts {
+  login: Login;
+  driver: Driver;
+  provider: RotatingProvider;
+  credentials: LiveCredentials;
+  courier: LogoutCourier;
+  heartbeat: Heartbeat;
+  proxyWatch: ProxyWatch;
+}
+
+/** Everything that the server does unasked. Stopping waits for the steps and deliveries under way. */
+export function startBackground(settings: ServerSettings, parts: Parts): Repeating {
+  const { login, driver, provider, credentials, courier, heartbeat, proxyWatch } = parts;
+  const { store, clock, log } = login;
+  const driverPause = Math.min(settings.MID_POLL_MS, MAX_DRIVER_PAUSE_MS);
+  const tasks = [
+    repeat('Advancing attempts', driverPause, log, () => driver.nudgeAllDue()),
+    repeat('Renewing signing keys', KEYS_PAUSE_MS, log, provider.renew),
+    repeat('Renewing certificates', CERTIFICATES_PAUSE_MS, log, () => credentials.renew()),
+    repeat('Delivering logouts', LOGOUTS_PAUSE_MS, log, () => courier.dispatch()),
+    repeat('Reporting proxies', PROXIES_PAUSE_MS, log, () => proxyWatch.tick()),
+    repeat('Sweeping', SWEEP_PAUSE_MS, log, () => sweep(store, clock(), settings.AUDIT_RETENTION_DAYS)),
+    ...(settings.MID_HEARTBEAT
+      ? [repeat('The heartbeat', settings.MID_POLL_MS, log, () => heartbeat.tick())]
+      : []),
+  ];
+  return {
+    async stop() {
+      await Promise.all(tasks.map((task) => task.stop()));
+      await Promise.all([driver.settled(), courier.settled()]);
+    },
+  };
+}

@@ -1,0 +1,66 @@
+import type { Router } from '@koa/router';
+import Koa, { type Middleware } from 'koa';
+import helmet from 'koa-helmet';
+import type { Logger } from 'pino';
+import { z } from 'zod';
+import type { Pages } from '../../pages/pages.ts';
+import type { Handler } from './edge.ts';
+import { requestLog } from './request-log.ts';
+
+const callersFault = z.object({ status: z.number().min(400).max(499), message: z.string() });
+
+interface Parts {
+  issuer: string;
+  pages: Pages;
+  routers: Router[];
+  /** Gets every request that no router takes. */
+  provider: Handler;
+  log: Logger;
+}
+
+export function createApp({ issuer, pages, routers, provider, log }: Parts): Koa {
+  const app = new Koa({ proxy: true });
+  app.on('error', (error: unknown) => log.debug({ err: error }, 'A connection failed'));
+  app.use(requestLog(log));
+  app.use(securityHeaders(issuer));
+  app.use(errorPages(pages, log));
+  app.use(pages.assets.middleware());
+  for (const router of routers) app.use(router.routes());
+  app.use((context) => {
+    context.respond = false;
+    return provider(context.req, context.res);
+  });
+  return app;
+}
+
+function securityHeaders(issuer: string): Middleware {
+  const standard = helmet({
+    contentSecurityPolicy: false,
+    // An application may show the login in a pop-up, and needs to hear back from it.
+    crossOriginOpenerPolicy: false,
+    strictTransportSecurity: issuer.startsWith('https:') && { includeSubDomains: false },
+    xFrameOptions: { action: 'deny' },
+  });
+  return (context, next) => {
+    // For oidc-provider's self-submitting forms, whose script it adds by hash. Our own pages set their own.
+    context.set(
+      'Content-Security-Policy',
+      "default-src 'none'; script-src 'self'; base-uri 'none'; frame-ancestors 'none'",
+    );
+    context.set('Cache-Control', 'no-store');
+    return Promise.resolve(standard(context, next));
+  };
+}
+
+function errorPages(pages: Pages, log: Logger): Middleware {
+  return async (context, next) => {
+    try {
+      await next();
+    } catch (error) {
+      const fault = callersFault.safeParse(error).data;
+      if (fault) return pages.problem(context, 'bad_request', fault.status, { detail: fault.message });
+      log.error({ err: error, requestId: context.res.getHeader('X-Request-Id') }, 'A request failed');
+      pages.problem(context, 'server_error', 500);
+    }
+  };
+}

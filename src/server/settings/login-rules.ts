@@ -1,0 +1,27 @@
+import type { LoginRules } from '../../login/login.ts';
+import type { LiveCredentials } from '../credentials/live-credentials.ts';
+import type { ServerSettings } from './server-settings.ts';
+
+/** The roots are looked up at each use, since their files may change while the server runs. */
+export function loginRules(settings: ServerSettings, credentials: LiveCredentials): LoginRules {
+  return {
+    enrollment: settings.ENROLLMENT,
+    consoleNumberMatching: settings.CONSOLE_NUMBER_MATCHING,
+    prefix: settings.MID_PREFIX,
+    get trust() {
+      return credentials.settings.MID_TRUST;
+    },
+    allowSha1: settings.MID_ALLOW_SHA1,
+    pinning: settings.MID_PINNING,
+    mode: settings.MID_MODE,
+    method: settings.MID_METHOD,
+    locationService: settings.MID_LOCATION,
+    app2app: settings.MID_APP2APP,
+    termsUrl: settings.MID_AUTO_ACTIVATION ? settings.MID_TERMS_URL : undefined,
+    firstPollMs: settings.MID_FIRST_POLL_MS,
+    pollMs: settings.MID_POLL_MS,
+    limitPerNumber: settings.LIMIT_PER_NUMBER,
+    signaturesPerHour: settings.LIMIT_SIGNATURES_PER_HOUR,
+    limitPerAddress: settings.LIMIT_PER_ADDRESS,
+  };
+}

@@ -1,0 +1,93 @@
+import type { z } from 'zod';
+import { type Clock, systemClock } from '../../basics/clock.ts';
+import type { Msisdn } from '../../mobileid/terms/msisdn.ts';
+import { credentialSettings } from '../../server/credentials/credential-settings.ts';
+import { type Environment, parseEnvironment, SettingsError } from '../../server/settings/environment.ts';
+import {
+  connectMobileId,
+  mobileIdSettings,
+  signatureSettings,
+  trustSettings,
+} from '../../server/settings/mobileid-settings.ts';
+import { storeSettings } from '../../server/settings/settings.ts';
+import { checkClientCertificate, checkRoots } from './certificate-checks.ts';
+import { checkDatabase } from './database-check.ts';
+import { type Finding, skipped } from './finding.ts';
+import { checkClock, checkConnection, checkHeartbeat } from './service-checks.ts';
+import { checkSettings } from './settings-check.ts';
+import { checkSignature, type SignatureTest } from './signature-check.ts';
+
+type Check =
+  'settings' | 'database' | 'certificate' | 'roots' | 'connection' | 'heartbeat' | 'clock' | 'signature';
+
+export type Result = { check: Check } & Finding;
+
+export interface Examination extends Pick<SignatureTest, 'onRinging'> {
+  environment: Environment;
+  /** What `.env` holds. */
+  envFile?: Environment;
+  /** Whose phone gets a test signature. */
+  msisdn?: Msisdn;
+  clock?: Clock;
+  socketTimeoutMs?: number;
+}
+
+const NEEDS_SETTINGS = skipped('It needs the settings named above.');
+
+/** Every check, in order. Each runs if its own settings are usable, whatever else has failed. */
+export async function* examine(examination: Examination): AsyncGenerator<Result> {
+  const { environment, envFile = {}, msisdn, clock = systemClock } = examination;
+  const store = usable(storeSettings, environment);
+  const credentials = usable(credentialSettings, environment);
+  const trust = usable(trustSettings, environment);
+  const settings = usable(mobileIdSettings, environment);
+
+  yield* results('settings', checkSettings(environment, envFile));
+  yield* results('database', store && (await checkDatabase(store)));
+  yield* results('certificate', credentials && checkClientCertificate(credentials, clock()));
+  yield* results('roots', trust && checkRoots(trust.MID_TRUST, clock()));
+  if (!settings) {
+    for (const check of ['connection', 'heartbeat', 'clock', 'signature'] as const) yield* results(check);
+    return;
+  }
+
+  const client = connectMobileId(settings, clock, examination.socketTimeoutMs);
+  try {
+    const heartbeat = await client.heartbeat();
+    const answeredAt = clock();
+    const connection = checkConnection(heartbeat, settings);
+    yield* results('connection', connection);
+    yield* results('heartbeat', checkHeartbeat(heartbeat, settings));
+    yield* results('clock', checkClock(heartbeat, answeredAt));
+    if (!msisdn) {
+      yield* results(
+        'signature',
+        skipped('Only this checks MID_PREFIX and MID_METHOD: run `mobileid-oidc doctor NUMBER`.'),
+      );
+    } else if (connection.status === 'failed') {
+      yield* results('signature', skipped('It needs a connection.'));
+    } else {
+      const test = { ...examination, client, msisdn, clock };
+      const more = usable(signatureSettings, environment);
+      yield* results('signature', more && (await checkSignature({ ...settings, ...more }, test)));
+    }
+  } finally {
+    await client.close();
+  }
+}
+
+function results(check: Check, findings: Finding | Finding[] = NEEDS_SETTINGS): Result[] {
+  return [findings].flat().map((finding) => ({ check, ...finding }));
+}
+
+function usable<Schema extends z.ZodObject>(
+  schema: Schema,
+  environment: Environment,
+): z.output<Schema> | undefined {
+  try {
+    return parseEnvironment(schema, environment);
+  } catch (error) {
+    if (error instanceof SettingsError) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,65 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { type Database, type Dialect, lock } from './database.ts';
+
+function folderOf(dialect: Dialect): URL {
+  return new URL(`../../../prisma/migrations/${dialect}/`, import.meta.url);
+}
+
+/** In the order in which they apply. */
+function knownMigrations(dialect: Dialect): string[] {
+  return readdirSync(folderOf(dialect))
+    .filter((name) => name.endsWith('.sql'))
+    .toSorted();
+}
+
+/** Throws if this version lacks one of them. `subject` is what has had them. */
+export function refuseNewer(applied: string[], dialect: Dialect, subject: string): void {
+  const known = knownMigrations(dialect);
+  const unknown = applied.find((name) => !known.includes(name));
+  if (unknown) {
+    throw new Error(
+      `${subject} was written by a newer mobileid-oidc (migration ${unknown}). Upgrade this one.`,
+    );
+  }
+}
+
+/** None for a database that was never set up. */
+export async function appliedMigrations(transaction: Database, dialect: Dialect): Promise<string[]> {
+  const tables = await transaction.sql.rows(
+    dialect === 'sqlite'
+      ? "SELECT 1 FROM sqlite_master WHERE name = 'migrations'"
+      : "SELECT 1 FROM pg_tables WHERE tablename = 'migrations' AND schemaname = current_schema()",
+  );
+  if (tables.length === 0) return [];
+  const rows = await transaction.sql.rows<{ name: string }>('SELECT name FROM migrations');
+  return rows.map((row) => row.name);
+}
+
+/** For work that makes no sense on a new database, and would hide a mistyped DATABASE_URL if it made one. */
+export async function requireSetUp(transaction: Database, dialect: Dialect): Promise<string[]> {
+  const applied = await appliedMigrations(transaction, dialect);
+  if (applied.length === 0) throw new Error('The database that DATABASE_URL names is empty.');
+  refuseNewer(applied, dialect, 'The database');
+  return applied;
+}
+
+/**
+ * Applies the migrations the database lacks, or `only` those. Runs inside a transaction, so that they apply whole or
+ * not at all.
+ */
+export async function migrate(transaction: Database, dialect: Dialect, only?: string[]): Promise<void> {
+  await lock(transaction, dialect, 'start');
+  await transaction.sql.run('CREATE TABLE IF NOT EXISTS migrations (name TEXT NOT NULL PRIMARY KEY)');
+  const applied = await appliedMigrations(transaction, dialect);
+  refuseNewer(applied, dialect, 'it');
+
+  const wanted = knownMigrations(dialect).filter((name) => only?.includes(name) ?? true);
+  for (const name of wanted.filter((candidate) => !applied.includes(candidate))) {
+    // The drivers take one statement at a time. In our files, only a statement's last line ends with a semicolon.
+    const statements = readFileSync(new URL(name, folderOf(dialect)), 'utf8').split(/;\s*$/m);
+    for (const statement of statements.filter((text) => text.trim())) {
+      await transaction.sql.run(statement);
+    }
+    await transaction.sql.run('INSERT INTO migrations (name) VALUES (?)', [name]);
+  }
+}

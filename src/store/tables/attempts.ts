@@ -1,0 +1,169 @@
+import { z } from 'zod';
+import { type Language, LANGUAGES } from '../../basics/language.ts';
+import { type Msisdn, storedMsisdn } from '../../mobileid/terms/msisdn.ts';
+import type { Database } from '../connection/database.ts';
+import { deleteBatch, insertion, type Sql, update, type Value } from '../connection/sql.ts';
+import type { Attempt as Row } from '../generated/sqlite/client.ts';
+import type { Vault } from '../vault.ts';
+import { type Demands, demands, type Findings, findings } from './attempt-details.ts';
+import { aboutPerson, type Person } from './audit-log.ts';
+
+const attemptState = z.enum(['queued', 'waiting', 'approved', 'used', 'failed']);
+const language = z.enum(LANGUAGES);
+
+export type AttemptState = z.infer<typeof attemptState>;
+
+/** The columns are described in prisma/models.prisma. */
+export interface Attempt extends Omit<Row, 'msisdn' | 'state' | 'language' | 'demands' | 'findings'> {
+  demands: Demands;
+  findings: Findings;
+  msisdn: Msisdn;
+  state: AttemptState;
+  language: Language;
+}
+
+export type NewAttempt = Pick<
+  Attempt,
+  | 'clientId'
+  | 'msisdn'
+  | 'address'
+  | 'network'
+  | 'browser'
+  | 'language'
+  | 'reference'
+  | 'text'
+  | 'demands'
+  | 'counted'
+  | 'createdAt'
+  | 'expiresAt'
+>;
+
+export type AttemptChanges = Partial<Omit<Attempt, 'id' | 'interaction' | 'demands'>>;
+
+export interface AttemptCounts {
+  /** Failed, or not yet over. */
+  unsuccessful: number;
+  failed: number;
+  /** The unsuccessful ones of the shorter time. */
+  recent: number;
+}
+
+export class Attempts {
+  readonly #rows: Database['attempt'];
+  readonly #sql: Sql;
+  readonly #vault: Vault;
+
+  constructor(database: Database, vault: Vault) {
+    this.#rows = database.attempt;
+    this.#sql = database.sql;
+    this.#vault = vault;
+  }
+
+  async create(interactionUid: string, attempt: NewAttempt): Promise<Attempt> {
+    const interaction = this.#vault.digest('attempt', interactionUid);
+    const details = { demands: JSON.stringify(attempt.demands), findings: '{}', knownSerial: false };
+    const row = { ...attempt, ...details, interaction, state: 'queued', dueAt: attempt.createdAt };
+    const [created] = await this.#read(...insertion('attempts', row, 'RETURNING *'));
+    if (!created) throw new Error('The database did not store the attempt');
+    return created;
+  }
+
+  async latestOf(interactionUid: string): Promise<Attempt | undefined> {
+    const interaction = this.#vault.digest('attempt', interactionUid);
+    return (
+      await this.#read('SELECT * FROM attempts WHERE interaction = ? ORDER BY id DESC LIMIT 1', [interaction])
+    )[0];
+  }
+
+  /** Those the limits count: open and failed ones that were not turned away at the door. */
+  countedForNumber(msisdn: Msisdn, since: Date): Promise<Attempt[]> {
+    return this.#read('SELECT * FROM attempts WHERE msisdn = ? AND created_at > ? AND counted', [
+      msisdn,
+      since,
+    ]);
+  }
+
+  /** Of those the limits count, from browsers that are known or from the others. */
+  async countForNetwork(
+    network: string,
+    known: boolean,
+    since: Date,
+    recently: Date,
+  ): Promise<AttemptCounts> {
+    const [row] = await this.#sql.rows<AttemptCounts>(
+      `SELECT count(*) AS unsuccessful, count(*) FILTER (WHERE state = 'failed') AS failed,
+         count(*) FILTER (WHERE created_at > ?) AS recent
+       FROM attempts WHERE network = ? AND counted = ? AND created_at > ? AND browser IS ${known ? 'NOT' : ''} NULL`,
+      [recently, network, true, since],
+    );
+    return row ?? { unsuccessful: 0, failed: 0, recent: 0 };
+  }
+
+  async unfinishedFor(numbers: Msisdn[]): Promise<Attempt[]> {
+    return (await this.#rows.findMany({ where: { msisdn: { in: numbers }, dueAt: { not: null } } })).map(
+      toAttempt,
+    );
+  }
+
+  async deleteOfPerson(person: Person): Promise<void> {
+    await this.#rows.deleteMany({ where: aboutPerson(person) });
+  }
+
+  due(now: Date, limit: number): Promise<Attempt[]> {
+    return this.#read('SELECT * FROM attempts WHERE due_at <= ? ORDER BY due_at LIMIT ?', [now, limit]);
+  }
+
+  /** Changes the attempt only if nobody took a step since it was read. Gives the changed attempt to the winner. */
+  async step(attempt: Attempt, changes: AttemptChanges): Promise<Attempt | undefined> {
+    const { id, state, dueAt } = attempt;
+    const unchanged = 'WHERE id = ? AND state = ? AND due_at = ?';
+    const count = await this.#sql.run(
+      ...update('attempts', toColumns(changes), unchanged, [id, state, dueAt]),
+    );
+    return count === 1 ? { ...attempt, ...changes } : undefined;
+  }
+
+  /** Changes the attempt only if it is in one of those states. Gives the changed attempt to the winner. */
+  async move(id: number, from: AttemptState[], changes: AttemptChanges): Promise<Attempt | undefined> {
+    const rest = `WHERE id = ? AND state IN (${from.map(() => '?').join(', ')}) RETURNING *`;
+    return (await this.#read(...update('attempts', toColumns(changes), rest, [id, ...from])))[0];
+  }
+
+  /** True for the first try only. */
+  async typeCode(id: number, typedCode: string): Promise<boolean> {
+    return (
+      (await this.#sql.run('UPDATE attempts SET typed_code = ? WHERE id = ? AND typed_code IS NULL', [
+        typedCode,
+        id,
+      ])) === 1
+    );
+  }
+
+  deleteEnded(createdBefore: Date, limit: number): Promise<number> {
+    return deleteBatch(
+      this.#sql,
+      { table: 'attempts', condition: 'created_at < ? AND due_at IS NULL' },
+      createdBefore,
+      limit,
+    );
+  }
+
+  async #read(statement: string, values: Value[]): Promise<Attempt[]> {
+    return (await this.#sql.rows<Row>(statement, values)).map(toAttempt);
+  }
+}
+
+function toColumns(changes: AttemptChanges): Partial<Row> {
+  return { ...changes, findings: changes.findings && JSON.stringify(changes.findings) };
+}
+
+function toAttempt(row: Row): Attempt {
+  return {
+    ...row,
+    msisdn: storedMsisdn(row.msisdn),
+    state: attemptState.parse(row.state),
+    language: language.parse(row.language),
+    demands: demands.parse(JSON.parse(row.demands)),
+    findings: findings.parse(JSON.parse(row.findings)),
+  };
+}

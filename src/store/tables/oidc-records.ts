@@ -1,0 +1,151 @@
+import { z } from 'zod';
+import type { Database } from '../connection/database.ts';
+import { deleteBatch, insertIfNew, insertion, type Sql, update } from '../connection/sql.ts';
+import type { OidcRecord as Row } from '../generated/sqlite/client.ts';
+import type { Vault } from '../vault.ts';
+
+/** We sealed it ourselves, so looking at each member would only cost time. */
+const jsonObject = z.custom<Record<string, unknown>>((value) => typeof value === 'object' && value !== null);
+
+const READ = 'SELECT id, sealed, consumed_at FROM oidc_records';
+const OR_REPLACE = `ON CONFLICT (id) DO UPDATE SET sealed = excluded.sealed, alias = excluded.alias, grant_id = excluded.grant_id,
+  user_id = excluded.user_id, client_id = excluded.client_id, expires_at = excluded.expires_at`;
+
+/** The start of a sealed value is its nonce, which is new at each write. */
+const VERSION_LENGTH = 16;
+const AS_READ = `id = ? AND substr(sealed, 1, ${VERSION_LENGTH}) = ?`;
+
+type SealedRow = Pick<Row, 'id' | 'sealed' | 'consumedAt'>;
+
+export interface NewOidcRecord {
+  model: string;
+  id: string;
+  payload: Record<string, unknown>;
+  /** A second name to find it by. */
+  alias?: string;
+  grantId?: string;
+  userId?: string;
+  clientId?: string;
+  expiresAt: Date;
+}
+
+export interface OidcRecord {
+  payload: Record<string, unknown>;
+  /** The payload as it is stored, whatever a reader does to the object. */
+  json: string;
+  version: string;
+  consumedAt: Date | null;
+}
+
+/** Ids are codes, tokens and cookies, and payloads repeat them. So ids are kept as digests, and payloads sealed. */
+export class OidcRecords {
+  readonly #rows: Database['oidcRecord'];
+  readonly #sql: Sql;
+  readonly #vault: Vault;
+
+  constructor(database: Database, vault: Vault) {
+    this.#rows = database.oidcRecord;
+    this.#sql = database.sql;
+    this.#vault = vault;
+  }
+
+  /** Saving again never makes a consumed record fresh. */
+  async save(record: NewOidcRecord): Promise<void> {
+    await this.#sql.run(...insertion('oidc_records', this.#toRow(record), OR_REPLACE));
+  }
+
+  /** False if the record was changed since it was read, or is gone, which it then stays. */
+  async replace(record: NewOidcRecord, version: string): Promise<boolean> {
+    const { id, model: _model, ...columns } = this.#toRow(record);
+    return (await this.#sql.run(...update('oidc_records', columns, `WHERE ${AS_READ}`, [id, version]))) === 1;
+  }
+
+  /** False if the id was there already. */
+  insert(record: NewOidcRecord): Promise<boolean> {
+    return insertIfNew(this.#sql, 'oidc_records', this.#toRow(record));
+  }
+
+  async get(model: string, id: string, now: Date): Promise<OidcRecord | undefined> {
+    const [row] = await this.#sql.rows<SealedRow>(`${READ} WHERE id = ? AND expires_at > ?`, [
+      this.#vault.digest(model, id),
+      now,
+    ]);
+    return this.#open(row);
+  }
+
+  async getByAlias(model: string, alias: string, now: Date): Promise<OidcRecord | undefined> {
+    const [row] = await this.#sql.rows<SealedRow>(`${READ} WHERE alias = ? AND expires_at > ?`, [
+      this.#vault.digest(model, alias),
+      now,
+    ]);
+    return this.#open(row);
+  }
+
+  async ofUsers(model: string, userIds: string[], now: Date): Promise<OidcRecord[]> {
+    const rows = await this.#rows.findMany({
+      where: { model, userId: { in: userIds }, expiresAt: { gt: now } },
+    });
+    return rows.flatMap((row) => this.#open(row) ?? []);
+  }
+
+  /** True for exactly one caller. */
+  async consume(model: string, id: string, now: Date, keepUntil?: Date): Promise<boolean> {
+    const changes = { consumedAt: now, expiresAt: keepUntil };
+    const once = 'WHERE id = ? AND consumed_at IS NULL';
+    return (
+      (await this.#sql.run(...update('oidc_records', changes, once, [this.#vault.digest(model, id)]))) === 1
+    );
+  }
+
+  async keepAtLeast(model: string, id: string, until: Date): Promise<void> {
+    const longer = 'UPDATE oidc_records SET expires_at = ? WHERE id = ? AND expires_at < ?';
+    await this.#sql.run(longer, [until, this.#vault.digest(model, id), until]);
+  }
+
+  /** True for exactly one caller. With `version`, only if the record is still as it was read. */
+  async delete(model: string, id: string, version?: string): Promise<boolean> {
+    const key = this.#vault.digest(model, id);
+    const count = await (version === undefined
+      ? this.#sql.run('DELETE FROM oidc_records WHERE id = ?', [key])
+      : this.#sql.run(`DELETE FROM oidc_records WHERE ${AS_READ}`, [key, version]));
+    return count === 1;
+  }
+
+  async deleteOfGrant(model: string, grantId: string): Promise<void> {
+    await this.#sql.run('DELETE FROM oidc_records WHERE grant_id = ? AND model = ?', [grantId, model]);
+  }
+
+  async deleteOfUsers(userIds: string[]): Promise<void> {
+    await this.#rows.deleteMany({ where: { userId: { in: userIds } } });
+  }
+
+  async deleteOfClient(clientId: string): Promise<void> {
+    await this.#rows.deleteMany({ where: { clientId } });
+  }
+
+  deleteExpired(now: Date, limit: number): Promise<number> {
+    return deleteBatch(this.#sql, { table: 'oidc_records', condition: 'expires_at <= ?' }, now, limit);
+  }
+
+  #toRow(record: NewOidcRecord): Omit<Row, 'consumedAt'> {
+    const { model, alias, expiresAt } = record;
+    const id = this.#vault.digest(model, record.id);
+    return {
+      id,
+      model,
+      sealed: this.#vault.records.seal(JSON.stringify(record.payload), id),
+      alias: alias === undefined ? null : this.#vault.digest(model, alias),
+      grantId: record.grantId ?? null,
+      userId: record.userId ?? null,
+      clientId: record.clientId ?? null,
+      expiresAt,
+    };
+  }
+
+  #open(row: SealedRow | undefined): OidcRecord | undefined {
+    if (!row) return undefined;
+    const json = this.#vault.records.open(row.sealed, row.id);
+    const version = row.sealed.slice(0, VERSION_LENGTH);
+    return { payload: jsonObject.parse(JSON.parse(json)), json, version, consumedAt: row.consumedAt };
+  }
+}

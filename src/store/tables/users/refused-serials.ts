@@ -1,0 +1,74 @@
+import { type SerialNumber, storedSerialNumber } from '../../../mobileid/terms/serial-number.ts';
+import type { Database } from '../../connection/database.ts';
+import { insertion, type Sql } from '../../connection/sql.ts';
+import type { RefusedSerial as Row } from '../../generated/sqlite/client.ts';
+
+/** A serial that signed for a user's number and was not the pin. */
+export interface RefusedSerial {
+  id: number;
+  userId: string;
+  serial: SerialNumber;
+  certificate: string | null;
+  clientId: string;
+  seenAt: Date;
+  evidenceId: number | null;
+}
+
+export class RefusedSerials {
+  readonly #rows: Database['refusedSerial'];
+  readonly #sql: Sql;
+
+  constructor(database: Database) {
+    this.#rows = database.refusedSerial;
+    this.#sql = database.sql;
+  }
+
+  async keep(refused: Omit<RefusedSerial, 'id'>): Promise<void> {
+    const seenAgain = `ON CONFLICT (user_id, serial, certificate) DO UPDATE SET
+      client_id = excluded.client_id, seen_at = excluded.seen_at, evidence_id = excluded.evidence_id`;
+    await this.#sql.run(
+      ...insertion('refused_serials', { ...refused, certificate: refused.certificate ?? '' }, seenAgain),
+    );
+  }
+
+  /** Newest first. */
+  async of(userId: string): Promise<RefusedSerial[]> {
+    return (
+      await this.#sql.rows<Row>('SELECT * FROM refused_serials WHERE user_id = ? ORDER BY seen_at DESC', [
+        userId,
+      ])
+    ).map(toRefusedSerial);
+  }
+
+  async get(id: number): Promise<RefusedSerial | undefined> {
+    const row = await this.#rows.findUnique({ where: { id } });
+    return row ? toRefusedSerial(row) : undefined;
+  }
+
+  /** Longest waiting first. */
+  async list(after: number, limit: number): Promise<RefusedSerial[]> {
+    const rows = await this.#rows.findMany({
+      where: { id: { gt: after } },
+      orderBy: { id: 'asc' },
+      take: limit,
+    });
+    return rows.map(toRefusedSerial);
+  }
+
+  async count(): Promise<number> {
+    const [row] = await this.#sql.rows<{ count: number }>('SELECT count(*) AS count FROM refused_serials');
+    return row?.count ?? 0;
+  }
+
+  async deleteOfUser(userId: string): Promise<void> {
+    await this.#rows.deleteMany({ where: { userId } });
+  }
+
+  async delete(id: number): Promise<void> {
+    await this.#rows.deleteMany({ where: { id } });
+  }
+}
+
+function toRefusedSerial(row: Row): RefusedSerial {
+  return { ...row, serial: storedSerialNumber(row.serial), certificate: row.certificate || null };
+}

@@ -1,0 +1,204 @@
+import {
+  bulkInsert,
+  type BulkStatement,
+  bulkStatement,
+  setFromGiven,
+} from '../../connection/bulk-statement.ts';
+import type { Database, Dialect } from '../../connection/database.ts';
+import type { AuditListener, NewAuditRecord } from '../audit-log.ts';
+import { type Pin, toUser, toUserRow, type User } from './users.ts';
+
+const DETAILS = ['name', 'username', 'email', 'enabled', 'admin', 'search'] as const;
+const PIN = ['serial', 'certificate', 'pinnedAt', 'pinnedBy'] as const;
+const AUDITED = [
+  'at',
+  'event',
+  'outcome',
+  'reason',
+  'detail',
+  'actor',
+  'address',
+  'userId',
+  'msisdn',
+  'serial',
+] as const;
+
+const SQLITE_CACHE_KIB = { usual: 16_000, large: 256_000 };
+
+type Member = User & { groups: string[] };
+
+export interface BatchChanges {
+  added: Member[];
+  /** Everything of theirs is written but the number, the pin and the last login. */
+  edited: User[];
+  /** Groups that are new are made. */
+  regrouped: Member[];
+  /** The former pin is kept, and a refusal of the new one is dropped. */
+  pins: { id: string; from: Pin | null; to: Pin; replacedBy: string }[];
+  records: Pick<NewAuditRecord, (typeof AUDITED)[number]>[];
+}
+
+export interface PreparedBatch {
+  statements: BulkStatement[];
+  records: NewAuditRecord[];
+}
+
+/** Queries about hundreds of users at once. */
+export class UserBatches {
+  readonly #database: Database;
+  readonly #dialect: Dialect;
+  readonly #audited: AuditListener;
+
+  constructor(database: Database, dialect: Dialect, audited: AuditListener) {
+    this.#database = database;
+    this.#dialect = dialect;
+    this.#audited = audited;
+  }
+
+  /** Whoever has any of these. */
+  async find({
+    ids,
+    numbers,
+    usernames,
+  }: Record<'ids' | 'numbers' | 'usernames', string[]>): Promise<User[]> {
+    const rows: Awaited<ReturnType<Database['user']['findMany']>> = [];
+    for (const [field, values] of [
+      ['id', ids],
+      ['msisdn', numbers],
+      ['username', usernames],
+    ] as const) {
+      const found = new Set(rows.map((row) => row[field]));
+      const missing = values.filter((value) => !found.has(value));
+      if (missing.length > 0)
+        rows.push(...(await this.#database.user.findMany({ where: { [field]: { in: missing } } })));
+    }
+    return rows.map(toUser);
+  }
+
+  /** As far as the audit log goes back. */
+  async erasedAmong(ids: string[]): Promise<Set<string>> {
+    if (ids.length === 0) return new Set();
+    const rows = await this.#database.auditRecord.findMany({
+      where: { userId: { in: ids }, event: 'user.erased' },
+    });
+    return new Set(rows.flatMap(({ userId }) => userId ?? []));
+  }
+
+  async newestAuditId(): Promise<number> {
+    return (await this.#database.auditRecord.findFirst({ orderBy: { id: 'desc' } }))?.id ?? 0;
+  }
+
+  async changedByAdminsSince(auditId: number): Promise<string[]> {
+    const where = { id: { gt: auditId }, actor: { not: null } };
+    return (await this.#database.auditRecord.findMany({ where, select: { userId: true } })).flatMap(
+      ({ userId }) => userId ?? [],
+    );
+  }
+
+  /** Those with an unfinished attempt. */
+  async numbersSigningIn(): Promise<Set<string>> {
+    const rows = await this.#database.attempt.findMany({
+      where: { dueAt: { not: null } },
+      select: { msisdn: true },
+    });
+    return new Set(rows.map(({ msisdn }) => msisdn));
+  }
+
+  /** Those with a sign-in, a grant or a token. */
+  async idsSignedIn(): Promise<Set<string | null>> {
+    const rows = await this.#database.oidcRecord.groupBy({
+      by: ['userId'],
+      where: { userId: { not: null } },
+    });
+    return new Set(rows.map(({ userId }) => userId));
+  }
+
+  /** Frees them for other users of the same transaction. */
+  async clearUsernames(ids: string[]): Promise<void> {
+    await this.#database.user.updateMany({ where: { id: { in: ids } }, data: { username: null } });
+  }
+
+  /** Does beforehand all that needs no database, to keep the transaction short. */
+  prepare({ added, edited, regrouped, pins, records }: BatchChanges): PreparedBatch {
+    const dialect = this.#dialect;
+    const memberships = [...added, ...regrouped].flatMap(({ id, groups }) =>
+      groups.map((groupName) => ({ userId: id, groupName })),
+    );
+    const groups = [...new Set(memberships.map(({ groupName }) => groupName))].map((name) => ({ name }));
+    const statements = [
+      {
+        ...bulkInsert(
+          dialect,
+          'users',
+          ['id', 'msisdn', ...DETAILS, ...PIN, 'createdAt'],
+          added.map(toUserRow),
+        ),
+        needsAll: true,
+      },
+      bulkStatement(
+        dialect,
+        ['id', ...DETAILS],
+        edited.map(toUserRow),
+        `UPDATE users ${setFromGiven(DETAILS)} WHERE users.id = given.id`,
+      ),
+      ...pinStatements(dialect, pins),
+      bulkStatement(
+        dialect,
+        ['id'],
+        regrouped,
+        'DELETE FROM memberships WHERE user_id IN (SELECT id FROM given)',
+      ),
+      bulkInsert(dialect, 'groups', ['name'], groups),
+      bulkInsert(dialect, 'memberships', ['userId', 'groupName'], memberships),
+      bulkInsert(dialect, 'audit_records', AUDITED, records),
+    ];
+    return { statements: statements.filter(({ rows }) => rows > 0), records };
+  }
+
+  /** In a transaction. False if a new user's id, number or username is taken, or a pin is no longer `from`: roll back. */
+  async write({ statements, records }: PreparedBatch): Promise<boolean> {
+    for (const { sql, json, rows, needsAll } of statements) {
+      const touched = await this.#database.$executeRawUnsafe(sql, json);
+      if (needsAll && touched !== rows) return false;
+    }
+    for (const record of records) this.#audited(record);
+    return true;
+  }
+
+  /** Around a large transaction. SQLite would write each index page to disk again and again, and take three times as long. */
+  async withMoreMemory(work: () => Promise<void>): Promise<void> {
+    if (this.#dialect !== 'sqlite') return work();
+    const set = async (kibibytes: number, temporary: string): Promise<void> => {
+      await this.#database.$executeRawUnsafe(`PRAGMA cache_size = -${kibibytes}`);
+      await this.#database.$executeRawUnsafe(`PRAGMA temp_store = ${temporary}`);
+    };
+    await set(SQLITE_CACHE_KIB.large, 'MEMORY');
+    return work().finally(() => set(SQLITE_CACHE_KIB.usual, 'DEFAULT'));
+  }
+}
+
+function pinStatements(dialect: Dialect, pins: BatchChanges['pins']): BulkStatement[] {
+  const rows = pins.map(({ id, from, to }) => ({
+    id,
+    ...pinRow(to),
+    oldSerial: from?.serial ?? '',
+    oldCertificate: from?.certificate ?? '',
+  }));
+  const former = pins.flatMap(({ id, from, to, replacedBy }) =>
+    from ? { userId: id, ...pinRow(from), replacedAt: to.at, replacedBy } : [],
+  );
+  const swap = `UPDATE users ${setFromGiven(PIN)} WHERE users.id = given.id
+    AND coalesce(users.serial, '') = old_serial AND coalesce(users.certificate, '') = old_certificate`;
+  const settle = `DELETE FROM refused_serials WHERE id IN (
+    SELECT refused.id FROM given JOIN refused_serials refused ON refused.user_id = given.id
+    WHERE refused.serial = given.serial AND refused.certificate = coalesce(given.certificate, refused.certificate))`;
+  return [
+    { ...bulkStatement(dialect, ['id', ...PIN, 'oldSerial', 'oldCertificate'], rows, swap), needsAll: true },
+    bulkInsert(dialect, 'former_pins', ['userId', ...PIN, 'replacedAt', 'replacedBy'], former),
+    bulkStatement(dialect, ['id', 'serial', 'certificate'], rows, settle),
+  ];
+}
+
+function pinRow({ serial, certificate, at, by }: Pin): Record<(typeof PIN)[number], string | Date | null> {
+  return { serial, certificate, pinnedAt: at, pinnedBy: by };
+}

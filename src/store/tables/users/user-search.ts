@@ -1,0 +1,42 @@
+import type { Prisma } from '../../generated/sqlite/client.ts';
+
+export interface UserFilter {
+  /** All of them must occur, in any case and with or without accents. */
+  words?: string;
+  id?: string;
+  msisdn?: string;
+  serial?: string;
+  group?: string;
+  enabled?: boolean;
+  admin?: boolean;
+  after?: { search: string; id: string };
+}
+
+type Named = Record<'name' | 'username' | 'email' | 'msisdn', string | null>;
+
+/** Also the sort key, so it starts with the name. */
+export function searchTextOf({ name, username, email, msisdn }: Named): string {
+  return wordsOf([name, username, email, msisdn].filter(Boolean).join(' ')).join(' ');
+}
+
+/** Letters and digits only, which also keeps LIKE's wildcards out of a search. */
+function wordsOf(text: string): string[] {
+  const folded = text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase().replaceAll('ß', 'ss');
+  return folded.match(/[\p{L}\p{N}]+/gu) ?? [];
+}
+
+export function whereOf({ words, group, after, ...exact }: UserFilter): Prisma.UserWhereInput {
+  const sought = wordsOf(words ?? '');
+  return {
+    ...exact,
+    ...(words && sought.length === 0 && { id: '' }),
+    ...(group !== undefined && { memberships: { some: { groupName: group } } }),
+    AND: [
+      ...sought.map((word) => ({ search: { contains: word } })),
+      // Put this way, the index finds where to go on.
+      ...(after
+        ? [{ search: { gte: after.search }, NOT: { search: after.search, id: { lte: after.id } } }]
+        : []),
+    ],
+  };
+}
