@@ -43,17 +43,17 @@ export class Tables {
   readonly users: Users;
 
   constructor(database: Database, vault: Vault, audited: AuditListener, dialect: Dialect) {
-    this.attempts = new Attempts(database, vault);
+    this.attempts = new Attempts(database.sql, vault, dialect);
     this.audit = new AuditLog(database, audited);
     this.clients = new Clients(database);
     this.apiTokens = new ApiTokens(database);
-    this.counters = new Counters(database);
+    this.counters = new Counters(database.sql);
     this.evidence = new EvidenceLocker(database);
     this.groups = new Groups(database);
     this.formerPins = new FormerPins(database);
     this.jobs = new Jobs(database);
     this.logouts = new Logouts(database);
-    this.oidcRecords = new OidcRecords(database, vault);
+    this.oidcRecords = new OidcRecords(database.sql, vault);
     this.refusedSerials = new RefusedSerials(database);
     this.signingKeys = new SigningKeys(database, vault);
     this.userBatches = new UserBatches(database, dialect, audited);

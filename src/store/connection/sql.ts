@@ -45,6 +45,13 @@ export function deleteBatch(
   return sql.run(`DELETE FROM ${table} WHERE ${key} IN (${batch}) AND ${condition}`, [time, limit, time]);
 }
 
+/** One mark for each value, for `IN (…)`. Each length is a statement of its own, so it is rounded up with NULLs. */
+export function listOf(values: Value[]): { marks: string; values: Value[] } {
+  const length = 2 ** Math.ceil(Math.log2(Math.max(1, values.length)));
+  const padded = Array.from({ length }, (_, index) => values[index] ?? null);
+  return { marks: padded.map(() => '?').join(', '), values: padded };
+}
+
 export const columnOf = remembering((field) =>
   field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`),
 );

@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { type Language, LANGUAGES } from '../../basics/language.ts';
 import { type Msisdn, storedMsisdn } from '../../mobileid/terms/msisdn.ts';
-import type { Database } from '../connection/database.ts';
-import { deleteBatch, insertion, type Sql, update, type Value } from '../connection/sql.ts';
+import type { Dialect } from '../connection/database.ts';
+import { deleteBatch, insertion, listOf, type Sql, update, type Value } from '../connection/sql.ts';
 import type { Attempt as Row } from '../generated/sqlite/client.ts';
 import type { Vault } from '../vault.ts';
 import { type Demands, demands, type Findings, findings } from './attempt-details.ts';
-import { aboutPerson, type Person } from './audit-log.ts';
+import type { Person } from './audit-log.ts';
 
 const attemptState = z.enum(['queued', 'waiting', 'approved', 'used', 'failed']);
 const language = z.enum(LANGUAGES);
@@ -49,13 +49,13 @@ export interface AttemptCounts {
 }
 
 export class Attempts {
-  readonly #rows: Database['attempt'];
   readonly #sql: Sql;
   readonly #vault: Vault;
+  readonly #dialect: Dialect;
 
-  constructor(database: Database, vault: Vault) {
-    this.#rows = database.attempt;
-    this.#sql = database.sql;
+  constructor(sql: Sql, vault: Vault, dialect: Dialect) {
+    this.#sql = sql;
+    this.#dialect = dialect;
     this.#vault = vault;
   }
 
@@ -99,14 +99,20 @@ export class Attempts {
     return row ?? { unsuccessful: 0, failed: 0, recent: 0 };
   }
 
-  async unfinishedFor(numbers: Msisdn[]): Promise<Attempt[]> {
-    return (await this.#rows.findMany({ where: { msisdn: { in: numbers }, dueAt: { not: null } } })).map(
-      toAttempt,
+  unfinishedFor(numbers: Msisdn[]): Promise<Attempt[]> {
+    const { marks, values } = listOf(numbers);
+    return this.#read(
+      `SELECT * FROM attempts WHERE msisdn IN (${marks}) AND due_at IS NOT NULL ORDER BY id`,
+      values,
     );
   }
 
-  async deleteOfPerson(person: Person): Promise<void> {
-    await this.#rows.deleteMany({ where: aboutPerson(person) });
+  /** Those of their account, and those that their number left while it had no account. */
+  async deleteOfPerson({ id, msisdn }: Person): Promise<void> {
+    await this.#sql.run('DELETE FROM attempts WHERE user_id = ? OR (user_id IS NULL AND msisdn = ?)', [
+      id,
+      msisdn,
+    ]);
   }
 
   due(now: Date, limit: number): Promise<Attempt[]> {

@@ -1,11 +1,10 @@
-import type { Database } from '../connection/database.ts';
 import { deleteBatch, type Sql } from '../connection/sql.ts';
 
 /** Counts events in a window that starts with the first of them. */
 export class Counters {
   readonly #sql: Sql;
 
-  constructor({ sql }: Database) {
+  constructor(sql: Sql) {
     this.#sql = sql;
   }
 

@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import type { Database } from '../connection/database.ts';
-import { deleteBatch, insertIfNew, insertion, type Sql, update } from '../connection/sql.ts';
+import { deleteBatch, insertIfNew, insertion, listOf, type Sql, update } from '../connection/sql.ts';
 import type { OidcRecord as Row } from '../generated/sqlite/client.ts';
 import type { Vault } from '../vault.ts';
 
@@ -39,13 +38,11 @@ export interface OidcRecord {
 
 /** Ids are codes, tokens and cookies, and payloads repeat them. So ids are kept as digests, and payloads sealed. */
 export class OidcRecords {
-  readonly #rows: Database['oidcRecord'];
   readonly #sql: Sql;
   readonly #vault: Vault;
 
-  constructor(database: Database, vault: Vault) {
-    this.#rows = database.oidcRecord;
-    this.#sql = database.sql;
+  constructor(sql: Sql, vault: Vault) {
+    this.#sql = sql;
     this.#vault = vault;
   }
 
@@ -82,9 +79,11 @@ export class OidcRecords {
   }
 
   async ofUsers(model: string, userIds: string[], now: Date): Promise<OidcRecord[]> {
-    const rows = await this.#rows.findMany({
-      where: { model, userId: { in: userIds }, expiresAt: { gt: now } },
-    });
+    const { marks, values } = listOf(userIds);
+    const rows = await this.#sql.rows<SealedRow>(
+      `${READ} WHERE model = ? AND expires_at > ? AND user_id IN (${marks})`,
+      [model, now, ...values],
+    );
     return rows.flatMap((row) => this.#open(row) ?? []);
   }
 
@@ -116,11 +115,12 @@ export class OidcRecords {
   }
 
   async deleteOfUsers(userIds: string[]): Promise<void> {
-    await this.#rows.deleteMany({ where: { userId: { in: userIds } } });
+    const { marks, values } = listOf(userIds);
+    await this.#sql.run(`DELETE FROM oidc_records WHERE user_id IN (${marks})`, values);
   }
 
   async deleteOfClient(clientId: string): Promise<void> {
-    await this.#rows.deleteMany({ where: { clientId } });
+    await this.#sql.run('DELETE FROM oidc_records WHERE client_id = ?', [clientId]);
   }
 
   deleteExpired(now: Date, limit: number): Promise<number> {
