@@ -9,9 +9,9 @@ import {
   interpretSignature,
 } from './services/interpret.ts';
 import { REQUEST_OK, toFault, type Echo } from './services/interpret.ts';
-import type { LocationService } from './services/location.ts';
 import { readUserProfile, type UserProfile } from './services/user-profile.ts';
 import { approvalJson, approvalProblem, type TransactionApproval } from './terms/approval.ts';
+import type { LocationService } from './terms/location.ts';
 import { storedMsisdn, type Msisdn } from './terms/msisdn.ts';
 import type { Alive, Failure, Outcome, Receipt } from './terms/outcome.ts';
 import { PROFILE_URIS, type ProfileName } from './terms/profiles.ts';

@@ -3,7 +3,7 @@ export { approvalProblem, type TransactionApproval } from './terms/approval.ts';
 export { MobileIdClient } from './client.ts';
 export type { MobileIdClientOptions, ReceiptRequest, SignatureRequest, Transaction } from './client.ts';
 export type { Language } from '../basics/language.ts';
-export type { Location, LocationFailure, LocationService } from './services/location.ts';
+export type { Location, LocationFailure, LocationService } from './terms/location.ts';
 export { parseMsisdn, type Msisdn } from './terms/msisdn.ts';
 export type { Alive, Failure, Fault, FaultName, Mismatch, Outcome } from './terms/outcome.ts';
 export type { Pending, Receipt, Signed, Unavailable } from './terms/outcome.ts';

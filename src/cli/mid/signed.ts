@@ -2,7 +2,7 @@ import { accessSync, constants, existsSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { z } from 'zod';
 import { SignatureError, verifySignature } from '../../mobileid/pki/verify.ts';
-import type { Location } from '../../mobileid/services/location.ts';
+import type { Location } from '../../mobileid/terms/location.ts';
 import type { Outcome, Signed } from '../../mobileid/terms/outcome.ts';
 import type { SerialNumber } from '../../mobileid/terms/serial-number.ts';
 import type { trustSettings } from '../../server/settings/mobileid-settings.ts';

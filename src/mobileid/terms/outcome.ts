@@ -1,4 +1,4 @@
-import type { Location } from '../services/location.ts';
+import type { Location } from './location.ts';
 import type { Method } from './profiles.ts';
 
 /** The faults of reference guide 8.4, and the two statuses that also mean "refused". */

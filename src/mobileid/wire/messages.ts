@@ -1,5 +1,5 @@
 import type { Language } from '../../basics/language.ts';
-import type { LocationService } from '../services/location.ts';
+import type { LocationService } from '../terms/location.ts';
 import type { Msisdn } from '../terms/msisdn.ts';
 import type { HttpRequest } from './transport.ts';
 

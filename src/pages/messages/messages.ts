@@ -1,6 +1,6 @@
 import type { ErrorCode } from '../../directory/audit/refusals.ts';
 import type { Scope } from '../../directory/clients/client-options.ts';
-import type { LocationFailure } from '../../mobileid/services/location.ts';
+import type { LocationFailure } from '../../mobileid/terms/location.ts';
 
 /** What happened, and what to do next. */
 export interface Notice {
