@@ -1,9 +1,7 @@
-import { randomUUID } from 'node:crypto';
-import type { Provider } from 'oidc-provider';
-import { later } from '../basics/clock.ts';
+import type { Logger } from 'pino';
+import { type Clock, later } from '../basics/clock.ts';
 import { errorCodeOf, messageOf } from '../basics/system-error.ts';
-import type { Login } from '../login/login.ts';
-import type { Transaction } from '../store/store.ts';
+import type { Store, Transaction } from '../store/store.ts';
 import type { Logout } from '../store/tables/logouts.ts';
 
 const AT_ONCE = 8;
@@ -13,20 +11,31 @@ const FIRST_PAUSE_MS = 10_000;
 const LONGEST_PAUSE_MS = 60 * 60_000;
 const GIVE_UP_MS = 24 * 60 * 60_000;
 
+export interface CourierParts {
+  store: Store;
+  clock: Clock;
+  log: Logger;
+  /** Fires when the server stops. */
+  stopping: AbortSignal;
+}
+
+/** Undefined if the client, or its address, was removed meanwhile. */
+export type MakeLogoutToken = (logout: Logout) => Promise<{ url: string; token: string } | undefined>;
+
 /** Delivers back-channel logouts. Each client has a lane of its own, so one that hangs holds up no other. */
 export class LogoutCourier {
-  readonly #login: Login;
-  readonly #provider: () => Provider;
+  readonly #parts: CourierParts;
+  readonly #makeToken: MakeLogoutToken;
   readonly #lanes = new Map<string, Promise<void>>();
 
-  constructor(login: Login, provider: () => Provider) {
-    this.#login = login;
-    this.#provider = provider;
+  constructor(parts: CourierParts, makeToken: MakeLogoutToken) {
+    this.#parts = parts;
+    this.#makeToken = makeToken;
   }
 
   /** Starts on what is due, and does not wait for it. */
   async dispatch(): Promise<void> {
-    const { store, clock } = this.#login;
+    const { store, clock } = this.#parts;
     for (const clientId of await store.logouts.clientsWithDue(clock())) {
       if (this.#lanes.has(clientId)) continue;
       const lane = this.#drain(clientId).catch(this.#report);
@@ -42,10 +51,10 @@ export class LogoutCourier {
   }
 
   readonly #report = (error: unknown): void =>
-    this.#login.log.error({ err: error }, 'Delivering logouts failed');
+    this.#parts.log.error({ err: error }, 'Delivering logouts failed');
 
   async #drain(clientId: string): Promise<void> {
-    const { store, clock, stopping } = this.#login;
+    const { store, clock, stopping } = this.#parts;
     while (!stopping.aborted) {
       const due = await store.logouts.due(clientId, clock(), AT_ONCE);
       const results = await Promise.allSettled(due.map((logout) => this.#deliver(logout)));
@@ -55,11 +64,16 @@ export class LogoutCourier {
   }
 
   async #deliver(logout: Logout): Promise<void> {
-    const { store, clock, stopping } = this.#login;
+    const { store, clock, stopping } = this.#parts;
     if (!(await store.logouts.claim(logout, later(clock(), CLAIM_MS)))) return;
-    let sent: boolean;
+    let sent = false;
     try {
-      sent = await send(this.#provider(), logout, stopping);
+      // Made anew for each try, since it lives two minutes.
+      const made = await this.#makeToken(logout);
+      if (made) {
+        await post(made.url, made.token, stopping);
+        sent = true;
+      }
     } catch (error) {
       // Our own stop is not the client's failure. The claim runs out, and any instance sends it again.
       if (!stopping.aborted) await this.#failed(logout, problemOf(error));
@@ -74,7 +88,7 @@ export class LogoutCourier {
 
   /** Every failure is logged. The audit log gets the first and the last. */
   async #failed(logout: Logout, detail: string): Promise<void> {
-    const { store, clock, log } = this.#login;
+    const { store, clock, log } = this.#parts;
     const pause = Math.min(FIRST_PAUSE_MS * 2 ** logout.failures, LONGEST_PAUSE_MS);
     const last = clock() >= later(logout.createdAt, GIVE_UP_MS);
     log[last ? 'error' : 'warn'](
@@ -101,7 +115,7 @@ export class LogoutCourier {
     const user = await transaction.users.get(userId);
     await transaction.audit.append({
       ...what,
-      at: this.#login.clock(),
+      at: this.#parts.clock(),
       clientId,
       userId: user?.id,
       msisdn: user?.msisdn,
@@ -109,20 +123,7 @@ export class LogoutCourier {
   }
 }
 
-/** False if the client, or its address, was removed meanwhile. The token is made now, since it lives two minutes. */
-async function send(
-  provider: Provider,
-  { clientId, userId, sid }: Logout,
-  stopping: AbortSignal,
-): Promise<boolean> {
-  const client = await provider.Client.find(clientId);
-  if (!client?.backchannelLogoutUri) return false;
-  const token = Object.assign(new provider.IdToken({ sub: userId }, { client }), { mask: { sub: null } });
-  token.set('events', { 'http://schemas.openid.net/event/backchannel-logout': {} });
-  token.set('jti', randomUUID());
-  if (sid) token.set('sid', sid);
-  const body = new URLSearchParams({ logout_token: await token.issue({ use: 'logout' }) });
-
+async function post(url: string, token: string, stopping: AbortSignal): Promise<void> {
   // Not AbortSignal.any: it holds a time-out's signal only weakly, so that may never fire.
   const ending = new AbortController();
   const end = (): void => ending.abort(new Error(`no answer in ${TIMEOUT_MS / 1000} seconds`));
@@ -131,16 +132,15 @@ async function send(
   try {
     stopping.throwIfAborted();
     // An admin registered this address, so it may be private. A redirect would leave it.
-    const response = await fetch(client.backchannelLogoutUri, {
+    const response = await fetch(url, {
       method: 'POST',
       headers: { 'content-type': 'application/x-www-form-urlencoded' },
-      body,
+      body: new URLSearchParams({ logout_token: token }),
       redirect: 'manual',
       signal: ending.signal,
     });
     await response.body?.cancel();
     if (!response.ok) throw new Error(`the answer was HTTP ${response.status}`);
-    return true;
   } finally {
     clearTimeout(timer);
     stopping.removeEventListener('abort', end);

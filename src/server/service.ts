@@ -14,6 +14,7 @@ import { LogoutCourier } from '../notices/logout-courier.ts';
 import { backchannelRequest } from '../oidc/flows/ciba.ts';
 import { consoleSignIn } from '../oidc/flows/console-sign-in.ts';
 import { interactionFinder } from '../oidc/flows/interactions.ts';
+import { logoutTokens } from '../oidc/flows/logout-token.ts';
 import { rotatingProvider } from '../oidc/signing-keys.ts';
 import { Pages, type Site } from '../pages/pages.ts';
 import { openStore, type Store } from '../store/store.ts';
@@ -86,7 +87,7 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
     settings.KEY_ROTATION_DAYS,
   );
   const findInteraction: FindInteraction = (context) => interactionFinder(provider.current(), login)(context);
-  const courier = new LogoutCourier(login, provider.current);
+  const courier = new LogoutCourier(login, logoutTokens(provider.current));
   const heartbeat = new Heartbeat(login);
   const proxyWatch = new ProxyWatch(login, settings);
   const administration: Administration = {
