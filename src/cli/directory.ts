@@ -8,7 +8,7 @@ import { operator } from './operator.ts';
 /** Opens the database for one act of whoever runs the command. */
 export async function withDirectory<Result>(act: (directory: Directory) => Promise<Result>): Promise<Result> {
   const settings = readSettings(storeSettings);
-  const store = await openStore(settings.DATABASE_URL, settings.SECRET_KEY);
+  const store = await openStore(settings.DATABASE_URL, settings.SECRET_KEY, settings.DATABASE_POOL_SIZE);
   try {
     return await act({ store, clock: systemClock, actor: { name: operator() } });
   } catch (error) {

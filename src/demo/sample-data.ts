@@ -86,7 +86,7 @@ async function addLogins(transaction: Transaction, users: Member[], end: number)
     // Quieter at weekends, and no two days alike.
     time += ([0, 6].includes(at.getUTCDay()) ? 110 : 32 + ((at.getUTCDate() * 7) % 17)) * 60_000;
   }
-  for (const [id, lastLoginAt] of lastLogins) await transaction.users.update(id, { lastLoginAt });
+  for (const [id, lastLoginAt] of lastLogins) await transaction.users.noteLogin(id, lastLoginAt);
 }
 
 async function addChangedSerial(

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import type { Clock } from '../basics/clock.ts';
-import type { Store, Transaction } from '../store/store.ts';
+import type { AdminTransaction, Store, Transaction } from '../store/store.ts';
 import type { NewAuditRecord } from '../store/tables/audit-log.ts';
 
 /** What every act of an admin needs: where, when, and who does it. */
@@ -42,9 +42,9 @@ export function parseInput<Schema extends z.ZodType>(schema: Schema, input: unkn
 /** Admins' changes take turns, so that what one has checked still holds when it writes. */
 export function change<Result>(
   directory: Directory,
-  work: (transaction: Transaction) => Promise<Result>,
+  work: (transaction: AdminTransaction) => Promise<Result>,
 ): Promise<Result> {
-  return directory.store.transaction(async (transaction) => {
+  return directory.store.adminTransaction(async (transaction) => {
     await transaction.lock('directory');
     return work(transaction);
   });

@@ -47,7 +47,7 @@ export interface Service {
 }
 
 export async function startService(settings: ServerSettings, options: ServiceOptions = {}): Promise<Service> {
-  const store = await openStore(settings.DATABASE_URL, settings.SECRET_KEY);
+  const store = await openStore(settings.DATABASE_URL, settings.SECRET_KEY, settings.DATABASE_POOL_SIZE);
   try {
     return await wire(settings, store, options);
   } catch (error) {

@@ -1,5 +1,6 @@
-import { inOwnTransaction, lock } from './connection/database.ts';
+import { inOwnTransaction } from './connection/database.ts';
 import { migrate, requireSetUp } from './connection/migrations.ts';
+import { insertion, update } from './connection/sql.ts';
 import { SIGNING_KEYS_LOCK, SigningKeys } from './tables/signing-keys.ts';
 import { readLockedVault, unlockVault, Vault } from './vault.ts';
 
@@ -12,17 +13,17 @@ export function changeSecretKey(
   return inOwnTransaction(url, { mustExist: true }, async (transaction, dialect) => {
     await requireSetUp(transaction, dialect);
     await migrate(transaction, dialect);
-    await lock(transaction, dialect, SIGNING_KEYS_LOCK);
+    await transaction.lock(SIGNING_KEYS_LOCK);
     const locked = await readLockedVault(transaction);
     if (locked && Vault.open(locked, to)) return false;
 
     const vault = await unlockVault(transaction, from);
     const next = vault.under(to);
     await new SigningKeys(transaction, vault).reseal(next);
-    await transaction.installation.updateMany({ data: next.locked });
-    await transaction.auditRecord.createMany({
-      data: { ...by, event: 'keys.secret_changed', outcome: 'success' },
-    });
+    await transaction.run(...update('installation', { ...next.locked }, '', []));
+    await transaction.run(
+      ...insertion('audit_records', { ...by, event: 'keys.secret_changed', outcome: 'success' }),
+    );
     return true;
   });
 }

@@ -1,140 +1,140 @@
 import { errorCodeOf, messageOf } from '../basics/system-error.ts';
-import { connect, type Connection, type Database, type Dialect, lock } from './connection/database.ts';
+import { connect } from './connection/database.ts';
+import {
+  complete,
+  type Driver,
+  type Lane,
+  LONGEST_TRANSACTION_MS,
+  type PoolUsage,
+} from './connection/driver.ts';
 import { migrate } from './connection/migrations.ts';
-import { ApiTokens } from './tables/api-tokens.ts';
-import { Attempts } from './tables/attempts.ts';
-import { type AuditListener, AuditLog, type NewAuditRecord } from './tables/audit-log.ts';
-import { Clients } from './tables/clients.ts';
-import { Counters } from './tables/counters.ts';
-import { EvidenceLocker } from './tables/evidence.ts';
-import { Jobs } from './tables/jobs.ts';
-import { Logouts } from './tables/logouts.ts';
-import { OidcRecords } from './tables/oidc-records.ts';
-import { SigningKeys } from './tables/signing-keys.ts';
-import { FormerPins } from './tables/users/former-pins.ts';
-import { Groups } from './tables/users/groups.ts';
-import { RefusedSerials } from './tables/users/refused-serials.ts';
-import { UserBatches } from './tables/users/user-batches.ts';
-import { Users } from './tables/users/users.ts';
+import { PrismaClients } from './connection/models.ts';
+import { AdminTables, AdminTransaction, type Tables, Transaction } from './table-sets.ts';
+import type { AuditListener, NewAuditRecord } from './tables/audit-log.ts';
 import { unlockVault, type Vault, WrongSecretKeyError } from './vault.ts';
 
-const TRANSACTION_TIMEOUT_MS = 20_000;
-const MAX_PAUSE_WITH_LOCK = '15s';
+export type { AdminTables, AdminTransaction, Tables, Transaction };
+
+const TIMEOUTS_MS = { admin: 20_000, bulk: LONGEST_TRANSACTION_MS };
 const NO_SQLITE_BINARY = `SQLite's driver has no binary that fits this Node.js: its install script did not run, or Node.js has changed since.
 Run \`npm rebuild better-sqlite3 --ignore-scripts=false\` in the project that has mobileid-oidc, after
 \`npm install-scripts approve better-sqlite3\` if npm blocks it. For a global install, add \`--global --allow-scripts=better-sqlite3\`.`;
 
-/** Every query there is. Each method is atomic by itself; several become so in a transaction. */
-export class Tables {
-  readonly attempts: Attempts;
-  readonly audit: AuditLog;
-  readonly clients: Clients;
-  readonly apiTokens: ApiTokens;
-  readonly counters: Counters;
-  readonly evidence: EvidenceLocker;
-  readonly groups: Groups;
-  readonly formerPins: FormerPins;
-  readonly jobs: Jobs;
-  readonly logouts: Logouts;
-  readonly oidcRecords: OidcRecords;
-  readonly refusedSerials: RefusedSerials;
-  readonly signingKeys: SigningKeys;
-  readonly userBatches: UserBatches;
-  readonly users: Users;
-
-  constructor(database: Database, vault: Vault, audited: AuditListener, dialect: Dialect) {
-    this.attempts = new Attempts(database.sql, vault, dialect);
-    this.audit = new AuditLog(database, audited);
-    this.clients = new Clients(database);
-    this.apiTokens = new ApiTokens(database);
-    this.counters = new Counters(database.sql);
-    this.evidence = new EvidenceLocker(database);
-    this.groups = new Groups(database);
-    this.formerPins = new FormerPins(database);
-    this.jobs = new Jobs(database);
-    this.logouts = new Logouts(database);
-    this.oidcRecords = new OidcRecords(database.sql, vault);
-    this.refusedSerials = new RefusedSerials(database);
-    this.signingKeys = new SigningKeys(database, vault);
-    this.userBatches = new UserBatches(database, dialect, audited);
-    this.users = new Users(database);
-  }
+interface Shared {
+  driver: Driver;
+  prisma: PrismaClients;
+  vault: Vault;
+  auditListeners: Set<AuditListener>;
 }
 
-export class Transaction extends Tables {
-  /** Makes other transactions that ask for the same name, on any instance, wait until this one ends. */
-  readonly lock: (name: string) => Promise<void>;
-
-  constructor(database: Database, vault: Vault, audited: AuditListener, dialect: Dialect) {
-    super(database, vault, audited, dialect);
-    this.lock = (name) => lock(database, dialect, name, MAX_PAUSE_WITH_LOCK);
-  }
-}
-
-export class Store extends Tables {
+export class Store extends AdminTables {
   readonly vault: Vault;
   /** Hear of each audit record that this process has committed. */
   readonly auditListeners: Set<AuditListener>;
-  readonly #connection: Connection;
+  /** For the steps of attempts whose phone has rung. Its plain SQL never queues behind other traffic. */
+  readonly finishing: Store;
+  readonly #driver: Driver;
+  readonly #prisma: PrismaClients;
+  readonly #lane: Lane;
 
-  constructor(connection: Connection, vault: Vault) {
-    const listeners = new Set<AuditListener>();
-    super(
-      connection.database,
-      vault,
-      (record) => listeners.forEach((listener) => listener(record)),
-      connection.dialect,
-    );
+  constructor(shared: Shared, lane: Lane) {
+    const { driver, prisma, vault, auditListeners } = shared;
+    const audited: AuditListener = (record) => auditListeners.forEach((listener) => listener(record));
+    super({ sql: lane, dialect: driver.dialect, vault, audited }, prisma.models);
     this.vault = vault;
-    this.auditListeners = listeners;
-    this.#connection = connection;
+    this.auditListeners = auditListeners;
+    this.finishing = lane === driver.finishing ? this : new Store(shared, driver.finishing);
+    this.#driver = driver;
+    this.#prisma = prisma;
+    this.#lane = lane;
   }
 
-  /** `work` must use only the tables it is given: on SQLite, the store's own wait until the transaction ends. */
-  async transaction<Result>(
+  /**
+   * A few statements in plain SQL. Rather than wait long for a lock, it is rolled back and `work` runs again. `work` must
+   * use only the tables it is given: the store's own do not see its writes, and may wait for it to end.
+   */
+  transaction<Result>(
     work: (transaction: Transaction) => Promise<Result>,
-    timeoutMs = TRANSACTION_TIMEOUT_MS,
+    timeoutMs?: number,
   ): Promise<Result> {
-    const { dialect } = this.#connection;
-    const audited: NewAuditRecord[] = [];
-    const result = await this.#connection.transaction(
-      (database) => work(new Transaction(database, this.vault, (record) => audited.push(record), dialect)),
-      timeoutMs,
+    const { dialect } = this.#driver;
+    return this.#lane.repeating(() =>
+      this.#announcing(async (audited) =>
+        complete(
+          await this.#lane.begin('brief'),
+          (sql) => work(new Transaction({ sql, dialect, vault: this.vault, audited })),
+          timeoutMs,
+        ),
+      ),
     );
-    for (const listener of this.auditListeners) audited.forEach((record) => listener(record));
-    return result;
+  }
+
+  /** The same for an admin's change, which may use Prisma's models. An import is `bulk`. */
+  adminTransaction<Result>(
+    work: (transaction: AdminTransaction) => Promise<Result>,
+    kind: 'admin' | 'bulk' = 'admin',
+  ): Promise<Result> {
+    const { dialect, ordinary } = this.#driver;
+    return ordinary.repeating(
+      () =>
+        this.#announcing((audited) =>
+          this.#prisma.transaction(
+            kind,
+            (sql, models) => work(new AdminTransaction({ sql, dialect, vault: this.vault, audited }, models)),
+            TIMEOUTS_MS[kind],
+          ),
+        ),
+      kind,
+    );
+  }
+
+  /** On SQLite: the one writer and its queue. */
+  poolUsage(): PoolUsage {
+    return this.#driver.usage();
   }
 
   /** A read-only server, such as the former primary after a failover, answers but can serve no login. */
   isUsable(): Promise<boolean> {
-    const { database, dialect } = this.#connection;
+    const { dialect } = this.#driver;
     const writable = dialect === 'postgresql' ? "WHERE current_setting('transaction_read_only') = 'off'" : '';
-    return database.sql.rows(`SELECT id FROM installation ${writable}`).then(
+    return this.#lane.rows(`SELECT id FROM installation ${writable}`).then(
       (rows) => rows.length > 0,
       () => false,
     );
   }
 
-  close(): Promise<void> {
-    return this.#connection.close();
+  async close(): Promise<void> {
+    await this.#prisma.close();
+    await this.#driver.close();
+  }
+
+  /** Listeners hear of a transaction's audit records once it is committed. */
+  async #announcing<Result>(transact: (audited: AuditListener) => Promise<Result>): Promise<Result> {
+    const records: NewAuditRecord[] = [];
+    const result = await transact((record) => records.push(record));
+    for (const listener of this.auditListeners) records.forEach((record) => listener(record));
+    return result;
   }
 }
 
 /** Connects, migrates and unlocks. With a wrong key, the migrations are undone. */
-export async function openStore(url: string, secretKey: string): Promise<Store> {
-  let connection: Connection | undefined;
+export async function openStore(url: string, secretKey: string, poolSize?: number): Promise<Store> {
+  let driver: Driver | undefined;
   let migrated = false;
   try {
-    connection = await connect(url, { isImpatient: () => migrated });
-    const { dialect } = connection;
-    const vault = await connection.transaction(async (transaction) => {
+    driver = await connect(url, { poolSize, isImpatient: () => migrated });
+    const { dialect } = driver;
+    const vault = await complete(await driver.ordinary.begin('maintenance'), async (transaction) => {
       await migrate(transaction, dialect);
       return unlockVault(transaction, secretKey);
     });
     migrated = true;
-    return new Store(connection, vault);
+    return new Store(
+      { driver, prisma: new PrismaClients(driver), vault, auditListeners: new Set() },
+      driver.ordinary,
+    );
   } catch (cause) {
-    await connection?.close().catch(() => {});
+    await driver?.close().catch(() => {});
     if (cause instanceof WrongSecretKeyError) throw cause;
     if (errorCodeOf(cause) === 'ERR_DLOPEN_FAILED' || messageOf(cause).includes('the bindings file'))
       throw new Error(NO_SQLITE_BINARY, { cause });

@@ -1,6 +1,5 @@
 import { createCipheriv, createDecipheriv, createHmac, hkdfSync, randomBytes, scryptSync } from 'node:crypto';
-import type { Database } from './connection/database.ts';
-import { insertion } from './connection/sql.ts';
+import { insertion, type Sql } from './connection/sql.ts';
 
 const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
@@ -103,17 +102,17 @@ function sealerOf(secretKey: string, salt: string): Sealer {
   return new Sealer(scryptSync(secretKey, salt, 32));
 }
 
-/** In plain SQL, since a backup reads it without migrating first. */
-export async function readLockedVault(database: Database): Promise<LockedVault | undefined> {
-  const [locked] = await database.sql.rows<LockedVault>('SELECT salt, sealed_data_key FROM installation');
+/** A backup reads it without migrating first. */
+export async function readLockedVault(sql: Sql): Promise<LockedVault | undefined> {
+  const [locked] = await sql.rows<LockedVault>('SELECT salt, sealed_data_key FROM installation');
   return locked;
 }
 
 /** Opens the vault, or makes it on the first start. */
-export async function unlockVault(transaction: Database, secretKey: string): Promise<Vault> {
+export async function unlockVault(transaction: Sql, secretKey: string): Promise<Vault> {
   const locked = await readLockedVault(transaction);
   const vault = locked ? Vault.open(locked, secretKey) : Vault.create(secretKey);
   if (!vault) throw new WrongSecretKeyError();
-  if (!locked) await transaction.sql.run(...insertion('installation', { id: 1, ...vault.locked }));
+  if (!locked) await transaction.run(...insertion('installation', { id: 1, ...vault.locked }));
   return vault;
 }

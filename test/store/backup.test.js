@@ -115,9 +115,9 @@ describeEachDatabase('a backup', (newDatabase) => {
     const url = await newDatabase();
     await withStore(url, (directory) =>
       inOwnTransaction(url, { readOnly: true }, async (snapshot) => {
-        expect(await snapshot.user.count()).toBe(0);
+        expect(await snapshot.rows('SELECT id FROM users')).toEqual([]);
         await addUser(directory, { number: newNumber() });
-        expect(await snapshot.user.count()).toBe(0);
+        expect(await snapshot.rows('SELECT id FROM users')).toEqual([]);
       }),
     );
   });

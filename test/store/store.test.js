@@ -34,7 +34,7 @@ describeEachDatabase('the store', (newDatabase) => {
     for (const user of [inside, outside]) await store.users.create(user);
     await store.users.countAdmins();
     let acknowledged;
-    const doomed = store.transaction(async (transaction) => {
+    const doomed = store.adminTransaction(async (transaction) => {
       await transaction.users.saveDetails({ ...inside, name: 'Inside' });
       acknowledged = store.users.saveDetails({ ...outside, name: 'Outside' });
       for (let count = 0; count < 50; count++) await transaction.users.countAdmins();

@@ -1,4 +1,4 @@
-import type { Transaction } from '../../store/store.ts';
+import type { AdminTransaction } from '../../store/store.ts';
 import { change, type Directory, DirectoryError, recordChange } from '../directory.ts';
 import { ADVISED_SECRET_LENGTH, hashSecret } from './client-secrets.ts';
 import {
@@ -74,7 +74,7 @@ export async function applyClientsFile(
 
 async function applyEntry(
   directory: Directory,
-  transaction: Transaction,
+  transaction: AdminTransaction,
   entry: Entry,
 ): Promise<AppliedClient> {
   const { id, options, secret } = entry;
@@ -95,7 +95,7 @@ async function applyEntry(
 /** Afterwards the entry's secrets are valid, and no other. */
 async function setSecrets(
   directory: Directory,
-  transaction: Transaction,
+  transaction: AdminTransaction,
   client: Client,
   entry: Entry,
 ): Promise<string[]> {

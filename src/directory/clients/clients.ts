@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Store, Tables, Transaction } from '../../store/store.ts';
+import type { Tables, AdminTransaction } from '../../store/store.ts';
 import type { ClientRow } from '../../store/tables/clients.ts';
 import { change, type Directory, DirectoryError, edit, parseInput, recordChange } from '../directory.ts';
 import { quoted } from '../fields.ts';
@@ -35,7 +35,7 @@ export function addClient(
 
 export async function createClient(
   directory: Directory,
-  transaction: Transaction,
+  transaction: AdminTransaction,
   { id: enteredId, secret: chosen, ...entered }: EnteredOptions & { id: string; secret?: string },
 ): Promise<ClientWithSecret> {
   const id = parseInput(clientId, enteredId);
@@ -75,7 +75,7 @@ export function updateClient(directory: Directory, id: string, changes: EnteredO
 
 export async function replaceOptions(
   directory: Directory,
-  transaction: Transaction,
+  transaction: AdminTransaction,
   client: Client,
   entered: EnteredOptions,
 ): Promise<Client> {
@@ -124,7 +124,7 @@ export async function getClient(tables: Tables, id: string): Promise<Client> {
 }
 
 export async function findClientRow(
-  tables: Pick<Store, 'clients'>,
+  tables: Pick<Tables, 'clients'>,
   id: string,
 ): Promise<ClientRow | undefined> {
   // The id comes from anyone's request, and PostgreSQL fails on some characters.

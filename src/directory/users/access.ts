@@ -1,5 +1,5 @@
 import type { Msisdn } from '../../mobileid/terms/msisdn.ts';
-import type { Transaction } from '../../store/store.ts';
+import type { AdminTransaction, Transaction } from '../../store/store.ts';
 import type { User } from '../../store/tables/users/users.ts';
 import { failAttempt } from '../audit/attempt-records.ts';
 import { queueLogoutsOf } from './logouts.ts';
@@ -11,7 +11,7 @@ export async function lockUser(transaction: Transaction, msisdn: Msisdn): Promis
 }
 
 /** Ends the users' sign-ins, tokens and open attempts, and has their clients told. Up to 500 at a time. */
-export async function endAccess(transaction: Transaction, users: User[], now: Date): Promise<void> {
+export async function endAccess(transaction: AdminTransaction, users: User[], now: Date): Promise<void> {
   const ids = users.map(({ id }) => id);
   // Deleting is not enough: a request under way may save what it has read.
   await transaction.users.beginEpoch(ids);

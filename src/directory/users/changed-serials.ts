@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Transaction } from '../../store/store.ts';
+import type { AdminTransaction } from '../../store/store.ts';
 import type { RefusedSerial } from '../../store/tables/users/refused-serials.ts';
 import type { User } from '../../store/tables/users/users.ts';
 import { type Directory, DirectoryError, parseInput, recordChange } from '../directory.ts';
@@ -85,14 +85,14 @@ export function freeNumber(directory: Directory, who: string): Promise<UserDetai
 
 function accept(
   directory: Directory,
-  transaction: Transaction,
+  transaction: AdminTransaction,
   user: User,
   { serial, certificate }: RefusedSerial,
 ): Promise<User> {
   return movePin(directory, transaction, user, { serial, certificate, by: 'repin' });
 }
 
-async function free(directory: Directory, transaction: Transaction, user: User): Promise<User> {
+async function free(directory: Directory, transaction: AdminTransaction, user: User): Promise<User> {
   if (!user.msisdn) return user;
   const freed = { ...user, msisdn: null };
   await transaction.users.saveDetails(freed);

@@ -1,6 +1,6 @@
 import type { MobileIdClient } from '../../mobileid/client.ts';
 import type { SerialNumber } from '../../mobileid/terms/serial-number.ts';
-import type { Transaction } from '../../store/store.ts';
+import type { AdminTransaction } from '../../store/store.ts';
 import type { Pin, User } from '../../store/tables/users/users.ts';
 import { type Directory, DirectoryError, parseInput, recordChange } from '../directory.ts';
 import { msisdnField, serialField } from '../fields.ts';
@@ -33,7 +33,7 @@ export async function setPin(
 /** How an existing pin changes. An import does the same in bulk. */
 export async function movePin(
   directory: Directory,
-  transaction: Transaction,
+  transaction: AdminTransaction,
   user: User,
   to: Omit<Pin, 'at'>,
 ): Promise<User> {

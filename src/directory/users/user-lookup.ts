@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { parseMsisdn } from '../../mobileid/terms/msisdn.ts';
 import { parseSerialNumber } from '../../mobileid/terms/serial-number.ts';
-import type { Tables } from '../../store/store.ts';
+import type { AdminTables, Tables } from '../../store/store.ts';
 import type { FormerPin } from '../../store/tables/users/former-pins.ts';
 import type { RefusedSerial } from '../../store/tables/users/refused-serials.ts';
 import { searchTextOf, type UserFilter } from '../../store/tables/users/user-search.ts';
@@ -50,7 +50,7 @@ export async function showUser({ store }: Directory, who: string): Promise<UserD
   return detailsOf(store, await findUser(store, who));
 }
 
-export async function detailsOf(tables: Tables, user: User): Promise<UserDetails> {
+export async function detailsOf(tables: AdminTables, user: User): Promise<UserDetails> {
   return {
     ...user,
     groups: await tables.groups.of(user.id),

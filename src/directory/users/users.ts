@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import type { Msisdn } from '../../mobileid/terms/msisdn.ts';
-import type { Transaction } from '../../store/store.ts';
+import type { AdminTransaction } from '../../store/store.ts';
 import type { User } from '../../store/tables/users/users.ts';
 import { change, type Directory, DirectoryError, edit, parseInput, recordChange } from '../directory.ts';
 import { emailField, groupField, lineField, msisdnField, serialField, usernameField } from '../fields.ts';
@@ -75,7 +75,7 @@ export function setUserEnabled(directory: Directory, who: string, enabled: boole
 
 export async function applyChanges(
   directory: Directory,
-  transaction: Transaction,
+  transaction: AdminTransaction,
   before: User,
   { number, groups, ...details }: z.output<typeof userChanges>,
 ): Promise<User> {
@@ -111,7 +111,7 @@ export async function applyChanges(
 export function changeUser(
   directory: Directory,
   who: string,
-  work: (transaction: Transaction, user: User) => Promise<User>,
+  work: (transaction: AdminTransaction, user: User) => Promise<User>,
 ): Promise<UserDetails> {
   return change(directory, async (transaction) => {
     const changed = await withUser(directory, transaction, who, (user) => work(transaction, user));
@@ -122,7 +122,7 @@ export function changeUser(
 /** Locks the user against logins, and undoes `work` if it leaves nobody who could open the console. */
 export async function withUser<Result>(
   directory: Directory,
-  transaction: Transaction,
+  transaction: AdminTransaction,
   who: string,
   work: (user: User) => Promise<Result>,
 ): Promise<Result> {
@@ -156,7 +156,7 @@ function withDetails(user: User, details: Partial<User>): User {
   return { ...user, name, username, email, enabled, admin };
 }
 
-async function checkUnique(transaction: Transaction, { id, msisdn, username }: User): Promise<void> {
+async function checkUnique(transaction: AdminTransaction, { id, msisdn, username }: User): Promise<void> {
   const holder = msisdn && (await lockUser(transaction, msisdn));
   if (holder && holder.id !== id)
     throw new DirectoryError('conflict', `There already is a user with the number ${msisdn}.`);

@@ -40,7 +40,7 @@ export function redeem({ store, clock }: Login, attempt: Attempt): Promise<Authe
     }
     const used = await useAttempt(transaction, attempt, now);
     if (!used) return undefined;
-    await transaction.users.update(user.id, { lastLoginAt: now });
+    await transaction.users.noteLogin(user.id, now);
     return authenticationOf(used, user);
   });
 }

@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import { DEFAULT_POOL_SIZE } from '../../store/connection/driver.ts';
 import { type Environment, loadEnvironment, parseEnvironment } from './environment.ts';
-import { onOrOff, required } from './setting-fields.ts';
+import { onOrOff, required, wholeNumber } from './setting-fields.ts';
 
 /** Each command asks only for the settings it uses. */
 export function readSettings<Schema extends z.ZodObject>(
@@ -20,6 +21,7 @@ export const storeSettings = z.object({
     .string()
     .regex(/^(?:file:.|postgres(?:ql)?:\/\/)/, 'must start with file: (SQLite) or postgres://')
     .default('file:./data/mobileid-oidc.db'),
+  DATABASE_POOL_SIZE: wholeNumber(3, 1000, DEFAULT_POOL_SIZE),
   SECRET_KEY: required('32 or more random characters, such as from `openssl rand -base64 32`').min(
     32,
     'must have 32 characters or more',

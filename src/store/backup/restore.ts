@@ -1,7 +1,8 @@
 import { open } from 'node:fs/promises';
 import { errorCodeOf } from '../../basics/system-error.ts';
-import { inOwnTransaction, lock } from '../connection/database.ts';
+import { inOwnTransaction } from '../connection/database.ts';
 import { appliedMigrations, migrate, refuseNewer } from '../connection/migrations.ts';
+import { insertion } from '../connection/sql.ts';
 import { type BackupSummary, batch, type Manifest, manifest as manifestSchema } from './contents.ts';
 import { readFrames } from './file.ts';
 import { type Column, type TableAccess, tableAccess } from './rows.ts';
@@ -26,7 +27,7 @@ export async function restore(
     const { createdAt, migrations } = manifest;
     return await inOwnTransaction(url, {}, async (transaction, dialect) => {
       refuseNewer(migrations, dialect, path);
-      await lock(transaction, dialect, 'start');
+      await transaction.lock('start');
       if ((await appliedMigrations(transaction, dialect)).length > 0) {
         throw new Error(
           'The database that DATABASE_URL names is not empty. Name a new SQLite file or a new PostgreSQL database, and restore before any other command uses it.',
@@ -35,9 +36,8 @@ export async function restore(
       await migrate(transaction, dialect, migrations);
       const rows = await fill(tableAccess(transaction, dialect), manifest, frames);
       await migrate(transaction, dialect);
-      await transaction.auditRecord.createMany({
-        data: { ...by, event: 'backup.restored', outcome: 'success', detail: `made at ${createdAt}` },
-      });
+      const record = { ...by, event: 'backup.restored', outcome: 'success', detail: `made at ${createdAt}` };
+      await transaction.run(...insertion('audit_records', record));
       return { createdAt, rows };
     });
   } finally {

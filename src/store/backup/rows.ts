@@ -1,4 +1,5 @@
-import type { Database, Dialect } from '../connection/database.ts';
+import type { Dialect } from '../connection/driver.ts';
+import type { Sql } from '../connection/sql.ts';
 
 // Plain SQL over whatever columns a table has, because the models describe only the newest schema. Rows travel the way
 // SQLite keeps them: times as milliseconds since 1970, and booleans as 0 or 1.
@@ -24,7 +25,7 @@ export interface TableAccess {
   setLastId(table: string, id: number): Promise<void>;
 }
 
-export function tableAccess(database: Database, dialect: Dialect): TableAccess {
+export function tableAccess(database: Sql, dialect: Dialect): TableAccess {
   return dialect === 'sqlite' ? sqliteTables(database) : postgresqlTables(database);
 }
 
@@ -32,17 +33,14 @@ function namesOf(columns: Column[]): string {
   return columns.map(({ name }) => `"${name}"`).join(', ');
 }
 
-function sqliteTables(database: Database): TableAccess {
+function sqliteTables(database: Sql): TableAccess {
   return {
-    columns: (table) => database.$queryRaw`SELECT name, type FROM pragma_table_info(${table})`,
+    columns: (table) => database.rows(`SELECT name, type FROM pragma_table_info(?)`, [table]),
     async *read(table, columns, condition) {
       const sql = `SELECT rowid AS position, json_array(${namesOf(columns)}) AS row FROM "${table}"
         WHERE rowid > ? AND (${condition}) ORDER BY rowid LIMIT ${BATCH}`;
       for (let after = -1; ;) {
-        const found = await database.$queryRawUnsafe<{ position: number | bigint; row: string }[]>(
-          sql,
-          after,
-        );
+        const found = await database.rows<{ position: number; row: string }>(sql, [after]);
         if (found.length === 0) return;
         yield found.map(({ row }) => row);
         after = Number(found.at(-1)?.position);
@@ -51,55 +49,71 @@ function sqliteTables(database: Database): TableAccess {
     async insert(table, columns, rows) {
       const values = columns.map((_, index) => `value ->> ${index}`).join(', ');
       const sql = `INSERT INTO "${table}" (${namesOf(columns)}) SELECT ${values} FROM jsonb_each(?)`;
-      await database.$executeRawUnsafe(sql, JSON.stringify(rows));
+      await database.run(sql, [JSON.stringify(rows)]);
     },
     async lastId(table) {
-      const [found] = await database.$queryRaw<{ id: string }[]>`
-        SELECT CAST(seq AS TEXT) AS id FROM sqlite_sequence WHERE name = ${table}`;
+      const [found] = await database.rows<{ id: string }>(
+        `
+        SELECT CAST(seq AS TEXT) AS id FROM sqlite_sequence WHERE name = ?`,
+        [table],
+      );
       return Number(found?.id ?? 0);
     },
     async setLastId(table, id) {
-      await database.$executeRaw`DELETE FROM sqlite_sequence WHERE name = ${table}`;
-      await database.$executeRaw`INSERT INTO sqlite_sequence (name, seq) VALUES (${table}, CAST(${id} AS INTEGER))`;
+      await database.run(`DELETE FROM sqlite_sequence WHERE name = ?`, [table]);
+      await database.run(`INSERT INTO sqlite_sequence (name, seq) VALUES (?, CAST(? AS INTEGER))`, [
+        table,
+        id,
+      ]);
     },
   };
 }
 
-function postgresqlTables(database: Database): TableAccess {
+function postgresqlTables(database: Sql): TableAccess {
   const sequenceOf = async (table: string): Promise<string | undefined> => {
-    const [found] = await database.$queryRaw<{ name: string }[]>`
-      SELECT pg_get_serial_sequence(${table}, attname::text) AS name FROM pg_attribute
-      WHERE attrelid = to_regclass(${table}) AND attidentity <> ''`;
+    const [found] = await database.rows<{ name: string }>(
+      `
+      SELECT pg_get_serial_sequence(?, attname::text) AS name FROM pg_attribute
+      WHERE attrelid = to_regclass(?) AND attidentity <> ''`,
+      [table, table],
+    );
     return found?.name;
   };
   return {
-    columns: (table) => database.$queryRaw`
+    columns: (table) =>
+      database.rows(
+        `
       SELECT attname::text AS name, format_type(atttypid, NULL) AS type FROM pg_attribute
-      WHERE attrelid = to_regclass(${table}) AND attnum > 0 AND NOT attisdropped ORDER BY attnum`,
+      WHERE attrelid = to_regclass(?) AND attnum > 0 AND NOT attisdropped ORDER BY attnum`,
+        [table],
+      ),
     async *read(table, columns, condition) {
-      await database.$executeRawUnsafe(`DECLARE backup NO SCROLL CURSOR FOR
+      await database.run(`DECLARE backup NO SCROLL CURSOR FOR
         SELECT json_build_array(${columns.map(fromPostgresql).join(', ')})::text AS row FROM "${table}" WHERE ${condition}`);
       for (;;) {
-        const found = await database.$queryRawUnsafe<{ row: string }[]>(`FETCH ${BATCH} FROM backup`);
+        const found = await database.rows<{ row: string }>(`FETCH ${BATCH} FROM backup`);
         if (found.length === 0) break;
         yield found.map(({ row }) => row);
       }
-      await database.$executeRaw`CLOSE backup`;
+      await database.run(`CLOSE backup`);
     },
     async insert(table, columns, rows) {
       const sql = `INSERT INTO "${table}" (${namesOf(columns)})
-        SELECT ${columns.map(toPostgresql).join(', ')} FROM jsonb_array_elements($1::text::jsonb)`;
-      await database.$executeRawUnsafe(sql, JSON.stringify(rows, withoutNul));
+        SELECT ${columns.map(toPostgresql).join(', ')} FROM jsonb_array_elements(?::text::jsonb)`;
+      await database.run(sql, [JSON.stringify(rows, withoutNul)]);
     },
     async lastId(table) {
       const sequence = await sequenceOf(table);
       if (!sequence) return 0;
       const sql = `SELECT last_value::text AS id FROM ${sequence} WHERE is_called`;
-      const [found] = await database.$queryRawUnsafe<{ id: string }[]>(sql);
+      const [found] = await database.rows<{ id: string }>(sql);
       return Number(found?.id ?? 0);
     },
     async setLastId(table, id) {
-      await database.$executeRaw`SELECT setval(${await sequenceOf(table)}::text::regclass, ${id}::bigint)`;
+      await database.run(`SELECT setval(?::text::regclass, ?::bigint)`, [
+        (await sequenceOf(table)) ?? null,
+        id,
+      ]);
     },
   };
 }

@@ -1,8 +1,8 @@
 import type { Dialect } from './database.ts';
 import { columnOf } from './sql.ts';
 
-// Prisma spends long on each parameter, and cannot update many rows each to values of its own. So rows travel as one
-// JSON parameter. Only our own table and field names ever become part of the SQL.
+// Rows travel as one JSON parameter, so one statement serves any number of them, each with values of its own.
+// Only our own table and field names ever become part of the SQL.
 
 const POSTGRESQL_TYPES: Record<string, string> = {
   enabled: 'boolean',
@@ -36,7 +36,7 @@ export function bulkStatement<Row>(
     const cast = sqlite ? '' : `::${POSTGRESQL_TYPES[field] ?? 'text'}`;
     return `(value ->> ${index})${cast} AS ${columnOf(field)}`;
   });
-  const source = sqlite ? 'jsonb_each(?)' : 'jsonb_array_elements($1::text::jsonb)';
+  const source = sqlite ? 'jsonb_each(?)' : 'jsonb_array_elements(?::text::jsonb)';
   return {
     sql: `WITH given AS MATERIALIZED (SELECT ${columns.join(', ')} FROM ${source}) ${sql}`,
     json: JSON.stringify(rows.map((row) => fields.map((field) => stored(row[field])))),

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { type Database, type Dialect, lock } from './database.ts';
+import type { Dialect, OpenTransaction } from './driver.ts';
+import type { Sql } from './sql.ts';
 
 function folderOf(dialect: Dialect): URL {
   return new URL(`../../../prisma/migrations/${dialect}/`, import.meta.url);
@@ -24,19 +25,19 @@ export function refuseNewer(applied: string[], dialect: Dialect, subject: string
 }
 
 /** None for a database that was never set up. */
-export async function appliedMigrations(transaction: Database, dialect: Dialect): Promise<string[]> {
-  const tables = await transaction.sql.rows(
+export async function appliedMigrations(transaction: Sql, dialect: Dialect): Promise<string[]> {
+  const tables = await transaction.rows(
     dialect === 'sqlite'
       ? "SELECT 1 FROM sqlite_master WHERE name = 'migrations'"
       : "SELECT 1 FROM pg_tables WHERE tablename = 'migrations' AND schemaname = current_schema()",
   );
   if (tables.length === 0) return [];
-  const rows = await transaction.sql.rows<{ name: string }>('SELECT name FROM migrations');
+  const rows = await transaction.rows<{ name: string }>('SELECT name FROM migrations');
   return rows.map((row) => row.name);
 }
 
 /** For work that makes no sense on a new database, and would hide a mistyped DATABASE_URL if it made one. */
-export async function requireSetUp(transaction: Database, dialect: Dialect): Promise<string[]> {
+export async function requireSetUp(transaction: Sql, dialect: Dialect): Promise<string[]> {
   const applied = await appliedMigrations(transaction, dialect);
   if (applied.length === 0) throw new Error('The database that DATABASE_URL names is empty.');
   refuseNewer(applied, dialect, 'The database');
@@ -47,9 +48,13 @@ export async function requireSetUp(transaction: Database, dialect: Dialect): Pro
  * Applies the migrations the database lacks, or `only` those. Runs inside a transaction, so that they apply whole or
  * not at all.
  */
-export async function migrate(transaction: Database, dialect: Dialect, only?: string[]): Promise<void> {
-  await lock(transaction, dialect, 'start');
-  await transaction.sql.run('CREATE TABLE IF NOT EXISTS migrations (name TEXT NOT NULL PRIMARY KEY)');
+export async function migrate(
+  transaction: OpenTransaction,
+  dialect: Dialect,
+  only?: string[],
+): Promise<void> {
+  await transaction.lock('start');
+  await transaction.run('CREATE TABLE IF NOT EXISTS migrations (name TEXT NOT NULL PRIMARY KEY)');
   const applied = await appliedMigrations(transaction, dialect);
   refuseNewer(applied, dialect, 'it');
 
@@ -58,8 +63,8 @@ export async function migrate(transaction: Database, dialect: Dialect, only?: st
     // The drivers take one statement at a time. In our files, only a statement's last line ends with a semicolon.
     const statements = readFileSync(new URL(name, folderOf(dialect)), 'utf8').split(/;\s*$/m);
     for (const statement of statements.filter((text) => text.trim())) {
-      await transaction.sql.run(statement);
+      await transaction.run(statement);
     }
-    await transaction.sql.run('INSERT INTO migrations (name) VALUES (?)', [name]);
+    await transaction.run('INSERT INTO migrations (name) VALUES (?)', [name]);
   }
 }

@@ -1,109 +1,65 @@
-import type { SqlDriverAdapter, SqlQueryable, Transaction } from '@prisma/driver-adapter-utils';
 import { Mutex } from 'async-mutex';
 import type { Prisma, PrismaClient } from '../generated/sqlite/client.ts';
-import type { Driver } from './driver.ts';
+import { complete, type Driver, type OpenTransaction, TransactionEndedError } from './driver.ts';
+import type { Destination } from './prisma-adapter.ts';
 
-export type Models = Prisma.TransactionClient;
+/** Prisma's query compiler takes 100 MB and most of a second, so the first query that needs it loads it. */
+export type Models = () => Promise<Prisma.TransactionClient>;
 
-/** Prisma never asks for a level by itself, so this one tells the adapter that the transaction is ours. */
-const JOINING = { isolationLevel: 'Serializable', maxWait: 60_000, timeout: 7 * 86_400_000 } as const;
-
-/**
- * Prisma's client, on our driver and inside our transactions. Its query compiler takes 100 MB and most of a second, so
- * it is loaded by the first query that needs it, and no login does.
- */
-export class LazyPrisma {
+/** Prisma's models on our connections: one client outside transactions, and one for the admin's transaction. */
+export class PrismaClients {
   readonly #driver: Driver;
-  readonly #handover = new Mutex();
-  #client: Promise<PrismaClient> | undefined;
-  #joining: SqlQueryable | undefined;
+  readonly #turn = new Mutex();
+  #outside: Promise<PrismaClient> | undefined;
+  #inside: Promise<PrismaClient> | undefined;
+  #open: OpenTransaction | undefined;
 
   constructor(driver: Driver) {
     this.#driver = driver;
   }
 
-  client(): Promise<PrismaClient> {
-    const { provider, adapterName } = this.#driver.queryable;
-    const connect = (): Promise<SqlDriverAdapter> => Promise.resolve(this.#adapter());
-    return (this.#client ??= this.#driver.newPrismaClient({ provider, adapterName, connect }));
-  }
+  readonly models: Models = () => {
+    const lane = this.#driver.ordinary;
+    return (this.#outside ??= this.#load({
+      grid: (statement, values) => lane.grid(statement, values),
+      begin: () => lane.begin('admin'),
+    }));
+  };
 
-  /** Models whose queries run in a transaction that is open already. Whoever opened it also ends it. */
-  join(transaction: SqlQueryable, ended: Promise<unknown>): Promise<{ models: Models }> {
-    return this.#handover.runExclusive(async () => {
-      const client = await this.client();
-      this.#joining = transaction;
-      return new Promise((resolve, reject) => {
-        const hold = (models: Models): Promise<unknown> => {
-          resolve({ models });
-          return ended;
-        };
-        client.$transaction(hold, JOINING).catch(reject);
-      });
+  /** These take turns, as admins' changes must anyway. So however many wait for an import, they hold one connection. */
+  transaction<Result>(
+    kind: 'admin' | 'bulk',
+    work: (open: OpenTransaction, models: Models) => Promise<Result>,
+    timeoutMs: number,
+  ): Promise<Result> {
+    return this.#turn.runExclusive(async () => {
+      const open = (this.#open = await this.#driver.ordinary.begin(kind));
+      const models: Models = async () => {
+        if (this.#open !== open) throw new TransactionEndedError();
+        return (this.#inside ??= this.#load(this.#intoOpenTransaction()));
+      };
+      try {
+        return await complete(open, () => work(open, models), timeoutMs);
+      } finally {
+        this.#open = undefined;
+      }
     });
   }
 
   async close(): Promise<void> {
-    await (await this.#client)?.$disconnect();
+    for (const client of [this.#outside, this.#inside]) await (await client)?.$disconnect();
   }
 
-  #adapter(): SqlDriverAdapter {
-    const driver = this.#driver;
+  #intoOpenTransaction(): Destination {
+    const grid: Destination['grid'] = (statement, values) =>
+      this.#open?.grid(statement, values) ?? Promise.reject(new TransactionEndedError());
+    // Whoever opened the transaction also ends it.
     const nothing = (): Promise<void> => Promise.resolve();
-    const options = { usePhantomQuery: true };
-    return {
-      ...methodsOf(driver.queryable),
-      executeScript: () => Promise.reject(new Error('Prisma runs no scripts here')),
-      dispose: nothing,
-      startTransaction: async (level): Promise<Transaction> => {
-        if (level && this.#joining)
-          return { ...methodsOf(this.#joining), options, commit: nothing, rollback: nothing };
-        const own = await driver.begin();
-        return {
-          ...methodsOf(own.queryable),
-          options,
-          commit: () => own.commit(),
-          rollback: () => own.rollback(),
-        };
-      },
-    };
+    return { grid, begin: () => Promise.resolve({ grid, commit: nothing, rollback: nothing }) };
   }
-}
 
-/** Stands in for the models until `load` has them: `stub.user.count()` becomes `(await load()).user.count()`. */
-export function deferred<Own extends object>(
-  own: Own,
-  load: () => Promise<{ models: Models }>,
-): Models & Own {
-  const call =
-    (path: (string | symbol)[]) =>
-    async (...args: unknown[]): Promise<unknown> => {
-      let [owner, member]: unknown[] = [undefined, (await load()).models];
-      for (const key of path) {
-        owner = member;
-        member = Reflect.get(Object(owner), key);
-      }
-      if (typeof member !== 'function') throw new TypeError(`Prisma has no ${path.map(String).join('.')}`);
-      return Reflect.apply(member, owner, args);
-    };
-  const stub = new Proxy(own, {
-    get(target, key): unknown {
-      if (key in target) return Reflect.get(target, key);
-      return String(key).startsWith('$')
-        ? call([key])
-        : new Proxy({}, { get: (_model, method) => call([key, method]) });
-    },
-  });
-  // oxlint-disable-next-line typescript/no-unsafe-type-assertion -- the proxy has whatever the models have
-  return stub as Models & Own;
-}
-
-function methodsOf(queryable: SqlQueryable): SqlQueryable {
-  const { provider, adapterName } = queryable;
-  return {
-    provider,
-    adapterName,
-    queryRaw: (query) => queryable.queryRaw(query),
-    executeRaw: (query) => queryable.executeRaw(query),
-  };
+  async #load(destination: Destination): Promise<PrismaClient> {
+    const { prismaAdapter } = await import('./prisma-adapter.ts');
+    return this.#driver.newPrismaClient(prismaAdapter(this.#driver.dialect, destination));
+  }
 }

@@ -1,4 +1,4 @@
-import type { Database } from '../connection/database.ts';
+import type { Models } from '../connection/models.ts';
 import { insertIfNew, type Sql } from '../connection/sql.ts';
 import type { ApiToken as Row } from '../generated/sqlite/client.ts';
 
@@ -7,12 +7,12 @@ export type ApiToken = Omit<Row, 'digest'>;
 const WITHOUT_DIGEST = { digest: true } as const;
 
 export class ApiTokens {
-  readonly #rows: Database['apiToken'];
   readonly #sql: Sql;
+  readonly #models: Models;
 
-  constructor(database: Database) {
-    this.#rows = database.apiToken;
-    this.#sql = database.sql;
+  constructor(sql: Sql, models: Models) {
+    this.#sql = sql;
+    this.#models = models;
   }
 
   /** False if the name is taken. */
@@ -20,15 +20,18 @@ export class ApiTokens {
     return insertIfNew(this.#sql, 'api_tokens', token);
   }
 
-  getByDigest(digest: string): Promise<ApiToken | null> {
-    return this.#rows.findUnique({ where: { digest }, omit: WITHOUT_DIGEST });
+  async getByDigest(digest: string): Promise<ApiToken | null> {
+    const models = await this.#models();
+    return models.apiToken.findUnique({ where: { digest }, omit: WITHOUT_DIGEST });
   }
 
-  list(): Promise<ApiToken[]> {
-    return this.#rows.findMany({ orderBy: { name: 'asc' }, omit: WITHOUT_DIGEST });
+  async list(): Promise<ApiToken[]> {
+    const models = await this.#models();
+    return models.apiToken.findMany({ orderBy: { name: 'asc' }, omit: WITHOUT_DIGEST });
   }
 
   async delete(id: string): Promise<void> {
-    await this.#rows.deleteMany({ where: { id } });
+    const models = await this.#models();
+    await models.apiToken.deleteMany({ where: { id } });
   }
 }

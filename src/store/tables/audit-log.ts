@@ -1,4 +1,4 @@
-import type { Database } from '../connection/database.ts';
+import type { Models } from '../connection/models.ts';
 import { deleteBatch, insertion, type Sql } from '../connection/sql.ts';
 import type { AuditRecord } from '../generated/sqlite/client.ts';
 
@@ -24,44 +24,59 @@ export interface AuditFilter extends Partial<
 export type AuditListener = (record: NewAuditRecord) => void;
 
 export class AuditLog {
-  readonly #rows: Database['auditRecord'];
-  readonly #sql: Sql;
-  readonly #appended: AuditListener;
+  protected readonly sql: Sql;
+  readonly #audited: AuditListener;
 
-  constructor(database: Database, appended: AuditListener) {
-    this.#rows = database.auditRecord;
-    this.#sql = database.sql;
-    this.#appended = appended;
+  constructor(sql: Sql, audited: AuditListener) {
+    this.sql = sql;
+    this.#audited = audited;
   }
 
   async append(record: NewAuditRecord): Promise<void> {
-    await this.#sql.run(...insertion('audit_records', record));
-    this.#appended(record);
+    await this.sql.run(...insertion('audit_records', record));
+    this.#audited(record);
   }
 
-  get(id: number): Promise<AuditRecord | null> {
-    return this.#rows.findUnique({ where: { id } });
+  deleteOlder(time: Date, limit: number): Promise<number> {
+    return deleteBatch(this.sql, { table: 'audit_records', condition: 'at < ?' }, time, limit);
+  }
+}
+
+export class AdminAuditLog extends AuditLog {
+  readonly #models: Models;
+
+  constructor(sql: Sql, audited: AuditListener, models: Models) {
+    super(sql, audited);
+    this.#models = models;
+  }
+
+  async get(id: number): Promise<AuditRecord | null> {
+    const models = await this.#models();
+    return models.auditRecord.findUnique({ where: { id } });
   }
 
   /** Newest first. */
-  list({ from, to, before, person, ...exact }: AuditFilter, limit: number): Promise<AuditRecord[]> {
+  async list({ from, to, before, person, ...exact }: AuditFilter, limit: number): Promise<AuditRecord[]> {
+    const models = await this.#models();
     const where = {
       ...exact,
       ...(person && aboutPerson(person)),
       at: { gte: from, lt: to },
       id: { lt: before },
     };
-    return this.#rows.findMany({ where, orderBy: { id: 'desc' }, take: limit });
+    return models.auditRecord.findMany({ where, orderBy: { id: 'desc' }, take: limit });
   }
 
   async loginsByOutcome(from: Date, to: Date): Promise<Record<string, number>> {
+    const models = await this.#models();
     const where = { at: { gte: from, lt: to }, event: 'login' };
-    const groups = await this.#rows.groupBy({ by: ['outcome'], where, _count: true });
+    const groups = await models.auditRecord.groupBy({ by: ['outcome'], where, _count: true });
     return Object.fromEntries(groups.map(({ outcome, _count: count }) => [outcome, count]));
   }
 
   /** Keeps that something happened, and drops to whom. */
   async anonymise(person: Person): Promise<void> {
+    const models = await this.#models();
     const data = {
       userId: null,
       msisdn: null,
@@ -71,12 +86,11 @@ export class AuditLog {
       evidenceId: null,
     };
     // An admin's address is not the person's.
-    await this.#rows.updateMany({ where: { ...aboutPerson(person), actor: null }, data: { address: null } });
-    await this.#rows.updateMany({ where: aboutPerson(person), data });
-  }
-
-  deleteOlder(time: Date, limit: number): Promise<number> {
-    return deleteBatch(this.#sql, { table: 'audit_records', condition: 'at < ?' }, time, limit);
+    await models.auditRecord.updateMany({
+      where: { ...aboutPerson(person), actor: null },
+      data: { address: null },
+    });
+    await models.auditRecord.updateMany({ where: aboutPerson(person), data });
   }
 }
 

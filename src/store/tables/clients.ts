@@ -1,36 +1,45 @@
-import type { Database } from '../connection/database.ts';
+import type { Models } from '../connection/models.ts';
 import { insertIfNew, type Sql } from '../connection/sql.ts';
 import type { Client as ClientRow } from '../generated/sqlite/client.ts';
 
 export type { ClientRow };
 
 export class Clients {
-  readonly #rows: Database['client'];
-  readonly #sql: Sql;
+  protected readonly sql: Sql;
 
-  constructor(database: Database) {
-    this.#rows = database.client;
-    this.#sql = database.sql;
+  constructor(sql: Sql) {
+    this.sql = sql;
   }
 
   /** False if the id is taken. */
   create(client: ClientRow): Promise<boolean> {
-    return insertIfNew(this.#sql, 'clients', client);
+    return insertIfNew(this.sql, 'clients', client);
   }
 
   async get(id: string): Promise<ClientRow | undefined> {
-    return (await this.#sql.rows<ClientRow>('SELECT * FROM clients WHERE id = ?', [id]))[0];
-  }
-
-  async update(id: string, changes: Partial<Omit<ClientRow, 'id'>>): Promise<void> {
-    await this.#rows.updateMany({ where: { id }, data: changes });
-  }
-
-  async delete(id: string): Promise<void> {
-    await this.#rows.deleteMany({ where: { id } });
+    return (await this.sql.rows<ClientRow>('SELECT * FROM clients WHERE id = ?', [id]))[0];
   }
 
   list(): Promise<ClientRow[]> {
-    return this.#rows.findMany({ orderBy: { id: 'asc' } });
+    return this.sql.rows('SELECT * FROM clients ORDER BY id');
+  }
+}
+
+export class AdminClients extends Clients {
+  readonly #models: Models;
+
+  constructor(sql: Sql, models: Models) {
+    super(sql);
+    this.#models = models;
+  }
+
+  async update(id: string, changes: Partial<Omit<ClientRow, 'id'>>): Promise<void> {
+    const models = await this.#models();
+    await models.client.updateMany({ where: { id }, data: changes });
+  }
+
+  async delete(id: string): Promise<void> {
+    const models = await this.#models();
+    await models.client.deleteMany({ where: { id } });
   }
 }

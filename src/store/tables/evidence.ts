@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import type { Database } from '../connection/database.ts';
-import { deleteBatch, insertIfNew, insertion } from '../connection/sql.ts';
+import { deleteBatch, insertIfNew, insertion, type Sql } from '../connection/sql.ts';
+import type { Authority, Evidence as Row } from '../generated/sqlite/client.ts';
 
 /** What a person signed to get in. */
 export interface Evidence {
@@ -15,11 +15,11 @@ export type Authorities = ReadonlyMap<string, Buffer>;
 
 /** Two thirds of a signature are the same CA certificates. They are cut out, kept once, and put back byte for byte. */
 export class EvidenceLocker {
-  readonly #database: Database;
+  readonly #sql: Sql;
   readonly #stored = new Set<string>();
 
-  constructor(database: Database) {
-    this.#database = database;
+  constructor(sql: Sql) {
+    this.#sql = sql;
   }
 
   /** Call it outside a transaction: it remembers what it has stored, and would not hear of a rollback. */
@@ -29,7 +29,7 @@ export class EvidenceLocker {
     );
     for (const [id, der] of authorities) {
       if (this.#stored.has(id)) continue;
-      await insertIfNew(this.#database.sql, 'authorities', { id, certificate: der.toString('base64') });
+      await insertIfNew(this.#sql, 'authorities', { id, certificate: der.toString('base64') });
       this.#stored.add(id);
     }
     return authorities;
@@ -37,7 +37,7 @@ export class EvidenceLocker {
 
   async keep({ signature, ...evidence }: Evidence, authorities: Authorities): Promise<number> {
     const pieces = cutOut(Buffer.from(signature), [...authorities]).join(' ');
-    const [row] = await this.#database.sql.rows<{ id: number }>(
+    const [row] = await this.#sql.rows<{ id: number }>(
       ...insertion('evidence', { ...evidence, pieces }, 'RETURNING id'),
     );
     if (!row) throw new Error('The database did not store the evidence');
@@ -45,14 +45,12 @@ export class EvidenceLocker {
   }
 
   async get(id: number): Promise<Evidence | undefined> {
-    const row = await this.#database.evidence.findUnique({ where: { id } });
+    const [row] = await this.#sql.rows<Row>('SELECT * FROM evidence WHERE id = ?', [id]);
     if (!row) return undefined;
     const parts: Buffer[] = [];
     for (const piece of row.pieces.split(' ')) {
-      const authority = piece.startsWith('@')
-        ? await this.#database.authority.findUniqueOrThrow({ where: { id: piece.slice(1) } })
-        : undefined;
-      parts.push(Buffer.from(authority?.certificate ?? piece, 'base64'));
+      const base64 = piece.startsWith('@') ? await this.#certificateOf(piece.slice(1)) : piece;
+      parts.push(Buffer.from(base64, 'base64'));
     }
     return {
       userId: row.userId,
@@ -63,7 +61,7 @@ export class EvidenceLocker {
   }
 
   async deleteOfUser(userId: string): Promise<void> {
-    await this.#database.evidence.deleteMany({ where: { userId } });
+    await this.#sql.run('DELETE FROM evidence WHERE user_id = ?', [userId]);
   }
 
   /** A serial may be accepted long after it signed, so its evidence stays while it waits, and as long as that record. */
@@ -72,7 +70,13 @@ export class EvidenceLocker {
       AND id NOT IN (SELECT evidence_id FROM refused_serials WHERE evidence_id IS NOT NULL)
       AND NOT EXISTS (SELECT 1 FROM audit_records
         WHERE event IN ('user.pinned', 'user.repinned') AND evidence_id = evidence.id)`;
-    return deleteBatch(this.#database.sql, { table: 'evidence', condition }, time, limit);
+    return deleteBatch(this.#sql, { table: 'evidence', condition }, time, limit);
+  }
+
+  async #certificateOf(id: string): Promise<string> {
+    const [authority] = await this.#sql.rows<Authority>('SELECT * FROM authorities WHERE id = ?', [id]);
+    if (!authority) throw new Error(`The CA certificate ${id} of this evidence is missing`);
+    return authority.certificate;
   }
 }
 

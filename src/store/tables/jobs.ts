@@ -1,4 +1,3 @@
-import type { Database } from '../connection/database.ts';
 import { insertIfNew, type Sql, update } from '../connection/sql.ts';
 import type { Job } from '../generated/sqlite/client.ts';
 
@@ -6,7 +5,7 @@ import type { Job } from '../generated/sqlite/client.ts';
 export class Jobs {
   readonly #sql: Sql;
 
-  constructor({ sql }: Database) {
+  constructor(sql: Sql) {
     this.#sql = sql;
   }
 

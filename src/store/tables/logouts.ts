@@ -1,5 +1,4 @@
-import type { Database } from '../connection/database.ts';
-import type { Sql } from '../connection/sql.ts';
+import { insertion, listOf, type Sql } from '../connection/sql.ts';
 import type { Logout } from '../generated/sqlite/client.ts';
 
 export type { Logout };
@@ -10,29 +9,27 @@ export type Holding = Record<'userId' | 'clientId' | 'grantId', string | null> &
 
 /** Back-channel logouts that wait for their delivery. */
 export class Logouts {
-  readonly #rows: Database['logout'];
   readonly #sql: Sql;
-  readonly #oidcRecords: Database['oidcRecord'];
 
-  constructor(database: Database) {
-    this.#rows = database.logout;
-    this.#sql = database.sql;
-    this.#oidcRecords = database.oidcRecord;
+  constructor(sql: Sql) {
+    this.#sql = sql;
   }
 
   /** Which clients have tokens or a consent of these users. Unseals nothing, however often a token was refreshed. */
-  async holdings(userIds: string[], now: Date): Promise<Holding[]> {
-    const model = { in: ['AccessToken', 'RefreshToken', 'Consent'] };
-    const groups = await this.#oidcRecords.groupBy({
-      by: ['model', 'userId', 'clientId', 'grantId'],
-      where: { model, userId: { in: userIds }, expiresAt: { gt: now } },
-    });
-    return groups;
+  holdings(userIds: string[], now: Date): Promise<Holding[]> {
+    const { marks, values } = listOf(userIds);
+    return this.#sql.rows(
+      `SELECT DISTINCT model, user_id, client_id, grant_id FROM oidc_records
+       WHERE model IN ('AccessToken', 'RefreshToken', 'Consent') AND expires_at > ? AND user_id IN (${marks})`,
+      [now, ...values],
+    );
   }
 
   async add(logouts: NewLogout[], now: Date): Promise<void> {
-    const data = logouts.map((logout) => ({ ...logout, failures: 0, createdAt: now, dueAt: now }));
-    if (data.length > 0) await this.#rows.createMany({ data });
+    for (const { clientId, userId, sid } of logouts) {
+      const row = { clientId, userId, sid, failures: 0, createdAt: now, dueAt: now };
+      await this.#sql.run(...insertion('logouts', row));
+    }
   }
 
   async clientsWithDue(now: Date): Promise<string[]> {
@@ -44,23 +41,30 @@ export class Logouts {
   }
 
   due(clientId: string, now: Date, limit: number): Promise<Logout[]> {
-    return this.#rows.findMany({
-      where: { clientId, dueAt: { lte: now } },
-      orderBy: { dueAt: 'asc' },
-      take: limit,
-    });
+    const oldest = 'SELECT * FROM logouts WHERE client_id = ? AND due_at <= ? ORDER BY due_at LIMIT ?';
+    return this.#sql.rows(oldest, [clientId, now, limit]);
   }
 
   /** True for one of those who read it. If they never report back, it is due again at `until`. */
   async claim({ id, dueAt }: Logout, until: Date): Promise<boolean> {
-    return (await this.#rows.updateMany({ where: { id, dueAt }, data: { dueAt: until } })).count === 1;
+    return (
+      (await this.#sql.run('UPDATE logouts SET due_at = ? WHERE id = ? AND due_at = ?', [
+        until,
+        id,
+        dueAt,
+      ])) === 1
+    );
   }
 
   async postpone({ id, failures }: Logout, dueAt: Date): Promise<void> {
-    await this.#rows.updateMany({ where: { id }, data: { dueAt, failures: failures + 1 } });
+    await this.#sql.run('UPDATE logouts SET due_at = ?, failures = ? WHERE id = ?', [
+      dueAt,
+      failures + 1,
+      id,
+    ]);
   }
 
   async delete({ id }: Logout): Promise<void> {
-    await this.#rows.deleteMany({ where: { id } });
+    await this.#sql.run('DELETE FROM logouts WHERE id = ?', [id]);
   }
 }

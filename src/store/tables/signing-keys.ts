@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import type { Database } from '../connection/database.ts';
-import { insertion } from '../connection/sql.ts';
+import { insertion, type Sql, update } from '../connection/sql.ts';
 import type { SigningKey as Row } from '../generated/sqlite/client.ts';
 import { readLockedVault, type Vault } from '../vault.ts';
 
@@ -27,41 +26,39 @@ export class OutdatedSecretKeyError extends Error {
 }
 
 export class SigningKeys {
-  readonly #database: Database;
-  readonly #rows: Database['signingKey'];
+  readonly #sql: Sql;
   readonly #vault: Vault;
 
-  constructor(database: Database, vault: Vault) {
-    this.#database = database;
-    this.#rows = database.signingKey;
+  constructor(sql: Sql, vault: Vault) {
+    this.#sql = sql;
     this.#vault = vault;
   }
 
   /** Whether the database has had another SECRET_KEY since this process opened it. */
   async isSecretOutdated(): Promise<boolean> {
-    return (await readLockedVault(this.#database))?.salt !== this.#vault.locked.salt;
+    return (await readLockedVault(this.#sql))?.salt !== this.#vault.locked.salt;
   }
 
   /** Under the lock, or a change of SECRET_KEY could come between the check and the write. */
   async create({ privateJwk, ...key }: SigningKey): Promise<void> {
     if (await this.isSecretOutdated()) throw new OutdatedSecretKeyError();
     const sealedJwk = this.#vault.keys.seal(JSON.stringify(privateJwk), key.id);
-    await this.#database.sql.run(...insertion('signing_keys', { ...key, sealedJwk }));
+    await this.#sql.run(...insertion('signing_keys', { ...key, sealedJwk }));
   }
 
   /** Newest first, and with nothing unsealed. */
   dates(): Promise<KeyDates[]> {
-    return this.#database.sql.rows(
+    return this.#sql.rows(
       'SELECT id, algorithm, created_at, signs_from FROM signing_keys ORDER BY signs_from DESC, algorithm DESC',
     );
   }
 
   async delete(ids: string[]): Promise<void> {
-    await this.#rows.deleteMany({ where: { id: { in: ids } } });
+    for (const id of ids) await this.#sql.run('DELETE FROM signing_keys WHERE id = ?', [id]);
   }
 
   async list(): Promise<SigningKey[]> {
-    const rows = await this.#database.sql.rows<Row>('SELECT * FROM signing_keys ORDER BY created_at DESC');
+    const rows = await this.#sql.rows<Row>('SELECT * FROM signing_keys ORDER BY created_at DESC');
     if (await this.isSecretOutdated()) throw new OutdatedSecretKeyError();
     return rows.map(({ sealedJwk, ...key }) => ({
       ...key,
@@ -70,9 +67,9 @@ export class SigningKeys {
   }
 
   async reseal(next: Vault): Promise<void> {
-    for (const { id, sealedJwk } of await this.#rows.findMany()) {
+    for (const { id, sealedJwk } of await this.#sql.rows<Row>('SELECT * FROM signing_keys')) {
       const data = { sealedJwk: next.keys.seal(this.#vault.keys.open(sealedJwk, id), id) };
-      await this.#rows.updateMany({ where: { id }, data });
+      await this.#sql.run(...update('signing_keys', data, 'WHERE id = ?', [id]));
     }
   }
 }

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Transaction } from '../../../store/store.ts';
+import type { AdminTransaction } from '../../../store/store.ts';
 import type { NewAuditRecord } from '../../../store/tables/audit-log.ts';
 import type { BatchChanges, PreparedBatch } from '../../../store/tables/users/user-batches.ts';
 import { type Directory, recordChange } from '../../directory.ts';
@@ -7,8 +7,6 @@ import { endAccess, lockUser } from '../../users/access.ts';
 import { about, isActiveAdmin } from '../../users/users.ts';
 import { changesOf, isRenamed, type Plan, type Step } from './plan.ts';
 import { slicesOf } from './slices.ts';
-
-const TIMEOUT_MS = 120_000;
 
 /** Something that the plan relied on has changed since. Nothing was written. */
 export class StalePlanError extends Error {}
@@ -30,7 +28,7 @@ export async function applyPlan(
     batches.push({ prepared: store.userBatches.prepare(batchOf(directory, slice)), size: slice.length });
   }
 
-  const write = async (transaction: Transaction): Promise<void> => {
+  const write = async (transaction: AdminTransaction): Promise<void> => {
     const { userBatches } = transaction;
     await transaction.lock('directory');
     await checkUntouched(transaction, plan, mark);
@@ -54,12 +52,12 @@ export async function applyPlan(
     // Last, so that it includes whatever began while we were writing.
     await endAccessOf(directory, transaction, changed);
   };
-  await store.userBatches.withMoreMemory(() => store.transaction(write, TIMEOUT_MS));
+  await store.adminTransaction(write, 'bulk');
 }
 
 /** Every act of an admin leaves a record. What logins change, new users and first pins, shows when it is written. */
 async function checkUntouched(
-  { userBatches, users }: Transaction,
+  { userBatches, users }: AdminTransaction,
   { steps, unchanged }: Plan,
   mark: number,
 ): Promise<void> {
@@ -116,7 +114,11 @@ function recordsOf(step: Step): Pick<NewAuditRecord, 'event' | 'reason' | 'seria
   return records.map((record) => ({ ...record, reason: 'import' }));
 }
 
-async function endAccessOf({ clock }: Directory, transaction: Transaction, changed: Step[]): Promise<void> {
+async function endAccessOf(
+  { clock }: Directory,
+  transaction: AdminTransaction,
+  changed: Step[],
+): Promise<void> {
   const ending = changed.filter(
     ({ before, after }) => after.enabled !== before?.enabled || after.pin !== before.pin,
   );

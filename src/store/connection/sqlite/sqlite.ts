@@ -1,97 +1,77 @@
 import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { PrismaBetterSqlite3 } from '@prisma/adapter-better-sqlite3';
-import { Mutex } from 'async-mutex';
-import { z } from 'zod';
-import { errorCodeOf } from '../../../basics/system-error.ts';
-import {
-  type Channel,
-  type ConnectOptions,
-  type Driver,
-  gated,
-  type OpenTransaction,
-  openTransaction,
-} from '../driver.ts';
-import type { Sql } from '../sql.ts';
+import { type Channel, complete, type ConnectOptions, type Driver, type Lane } from '../driver.ts';
+import type { Value } from '../sql.ts';
+import { whenNotBusy } from './busy.ts';
 import { sqliteFileOf } from './file.ts';
-import { GroupCommit } from './group-commit.ts';
-import { preparedSql } from './statements.ts';
+import { SqliteConnection } from './statements.ts';
+import { WriteQueue } from './write-queue.ts';
 
-/** How long a write waits for another process, such as an import on the command line. */
-const BUSY_TIMEOUT_MS = 30_000;
-const MAX_BUSY_PAUSE_MS = 50;
+/** SQLite's own waiting stops the whole process, which only a backup can afford. */
+const BACKUP_BUSY_TIMEOUT_MS = 30_000;
+/** What a savepoint may have to undo would otherwise go to a temporary file. */
+const PRAGMAS = `PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA journal_mode = WAL;
+  PRAGMA temp_store = MEMORY`;
 
-const wrappedByPrisma = z.object({ cause: z.object({ originalCode: z.string() }) });
-
-/**
- * All queries share one connection, so a write made while a transaction is open would join it and vanish with its
- * rollback. Here every query and every transaction waits its turn, including those that Prisma starts by itself.
- */
-export async function connectSqlite(url: string, { mustExist, readOnly }: ConnectOptions): Promise<Driver> {
+/** One connection writes, a transaction at a time. A second one reads meanwhile, and sees only what is committed. */
+export async function connectSqlite(
+  url: string,
+  { mustExist, readOnly = false }: ConnectOptions,
+): Promise<Driver> {
   const path = sqliteFileOf(url);
   if (mustExist && !existsSync(path)) throw new Error(`DATABASE_URL names ${path}, which does not exist.`);
   createPrivately(path);
-  // SQLite's own waiting would stop the whole process, which only a backup can afford.
-  const config = { url: path, timeout: readOnly ? BUSY_TIMEOUT_MS : 0 };
-  const adapter = await new PrismaBetterSqlite3(config, { timestampFormat: 'unixepoch-ms' }).connect();
-  const connection: Channel = { sql: preparedSql(adapter), queryable: adapter };
-  const turn = new Mutex();
-  // A query runs synchronously, so it needs no turn of its own while nobody has one.
-  const shared = gated(connection, (query) =>
-    whenNotBusy(() => (turn.isLocked() ? turn.runExclusive(query) : query())),
-  );
-  const group = new GroupCommit(connection.sql, (work) => turn.runExclusive(work));
-  const writing = gated(connection, (query) => whenNotBusy(() => group.add(query))).sql;
-  const sql: Sql = {
-    rows: <Row>(...query: Parameters<Sql['run']>) =>
-      (query[0].startsWith('SELECT') ? shared.sql : writing).rows<Row>(...query),
-    run: (...query) => writing.run(...query),
-  };
-
-  async function begin(): Promise<OpenTransaction> {
-    const release = await turn.acquire();
-    try {
-      // A deferred transaction that reads first fails, instead of waiting, when another process writes meanwhile.
-      await connection.sql.run(readOnly ? 'BEGIN DEFERRED' : 'BEGIN IMMEDIATE');
-    } catch (error) {
-      release();
-      throw error;
-    }
-    return openTransaction(connection, release);
-  }
-
+  const writer = new SqliteConnection(path, readOnly ? BACKUP_BUSY_TIMEOUT_MS : 0);
+  let reader: SqliteConnection;
   try {
-    const pragmas = 'PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA journal_mode = WAL';
-    await whenNotBusy(() => adapter.executeScript(pragmas));
+    await whenNotBusy(() => writer.handle.exec(PRAGMAS));
+    reader = new SqliteConnection(path, 0);
   } catch (error) {
-    await adapter.dispose();
+    writer.handle.close();
     throw error;
   }
-  return {
-    sql,
-    queryable: shared.queryable,
-    dialect: 'sqlite',
-    begin: () => whenNotBusy(begin),
-    async newPrismaClient(factory) {
-      const { PrismaClient } = await import('../../generated/sqlite/client.ts');
-      return new PrismaClient({ adapter: factory, errorFormat: 'minimal' });
-    },
-    close: () => turn.runExclusive(() => adapter.dispose()),
-  };
-}
+  const queue = new WriteQueue(writer, readOnly);
+  // Each commit empties the reader's cache, but not the writer's.
+  const free = (): SqliteConnection => (writer.handle.inTransaction ? reader : writer);
 
-/** A statement that found the database busy has done nothing. While it waits, others can read. */
-async function whenNotBusy<Result>(query: () => Promise<Result>): Promise<Result> {
-  for (let waited = 0, pause = 1; ; waited += pause, pause = Math.min(2 * pause, MAX_BUSY_PAUSE_MS)) {
-    try {
-      return await query();
-    } catch (error) {
-      const code = errorCodeOf(error) ?? wrappedByPrisma.safeParse(error).data?.cause.originalCode;
-      if (!code?.startsWith('SQLITE_BUSY') || waited >= BUSY_TIMEOUT_MS) throw error;
-      await sleep(pause);
-    }
+  function lane(urgent: boolean): Lane {
+    const write = async <Result>(query: (open: Channel) => Promise<Result>): Promise<Result> =>
+      complete(await queue.begin('brief', urgent), query);
+    return {
+      rows: <Row>(text: string, values?: Value[]) =>
+        whenNotBusy(() =>
+          free().onlyReads(text)
+            ? free().rows<Row>(text, values)
+            : write((open) => open.rows<Row>(text, values)),
+        ),
+      grid: (text, values) =>
+        whenNotBusy(() =>
+          free().onlyReads(text, { remember: false })
+            ? free().grid(text, values)
+            : write((open) => open.grid(text, values)),
+        ),
+      run: (text, values) => write((open) => open.run(text, values)),
+      begin: (kind) => queue.begin(kind, urgent),
+      // A transaction has the one lock before its work starts, so it never gives way.
+      repeating: (work) => work(),
+    };
   }
+
+  return {
+    dialect: 'sqlite',
+    ordinary: lane(false),
+    finishing: lane(true),
+    usage: () => queue.usage(),
+    async newPrismaClient(adapter) {
+      const { PrismaClient } = await import('../../generated/sqlite/client.ts');
+      return new PrismaClient({ adapter, errorFormat: 'minimal' });
+    },
+    async close() {
+      await queue.close();
+      reader.handle.close();
+      writer.handle.close();
+    },
+  };
 }
 
 function createPrivately(path: string): void {

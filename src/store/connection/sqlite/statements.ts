@@ -1,54 +1,68 @@
-import { z } from 'zod';
-import { asRows, fieldOf, remembering, type Sql, type Value } from '../sql.ts';
-
-/** The part of better-sqlite3 that is used here. */
-interface Handle {
-  prepare(text: string): Statement;
-}
-
-interface Statement {
-  safeIntegers(on: boolean): Statement;
-  raw(): Statement;
-  columns(): { name: string; type: string | null }[];
-  all(values: unknown[]): unknown[][];
-  run(values: unknown[]): { changes: number };
-}
-
-const holdsHandle = z.object({
-  client: z.custom<Handle>((value) => typeof value === 'object' && value !== null && 'prepare' in value),
-});
+import Database, { type Statement } from 'better-sqlite3';
+import type { Grid } from '../driver.ts';
+import { asRows, fieldOf, remembering, type Value } from '../sql.ts';
 
 const READERS: Record<string, (stored: unknown) => unknown> = {
   DATETIME: (stored) => new Date(Number(stored)),
   BOOLEAN: Boolean,
 };
 
-/** Runs on the connection of Prisma's adapter, which itself prepares each statement anew. */
-export function preparedSql(adapter: object): Sql {
-  const { client } = holdsHandle.parse(adapter);
-  const prepared = remembering((text) => client.prepare(text).safeIntegers(false));
-  const reader = remembering((text) => {
-    const statement = prepared(text).raw();
-    const columns = statement
-      .columns()
-      .map(({ name, type }) => ({ field: fieldOf(name), read: READERS[type ?? ''] }));
-    return { statement, columns };
-  });
-  return {
-    async rows<Row>(text: string, values: Value[] = []) {
-      const { statement, columns } = reader(text);
-      const rows = statement.all(values.map(toCell)).map((cells) => {
-        const row: Record<string, unknown> = {};
-        columns.forEach(({ field, read }, index) => {
-          const cell = cells[index];
-          row[field] = read && cell !== null ? read(cell) : cell;
-        });
-        return row;
+interface Prepared {
+  statement: Statement;
+  columns: { name: string; field: string; read?: (stored: unknown) => unknown }[];
+}
+
+/** One connection to the file, which prepares each of our statements once. */
+export class SqliteConnection {
+  readonly handle: Database;
+  readonly #prepared = remembering((text) => this.#prepare(text));
+
+  constructor(path: string, busyTimeoutMs: number) {
+    this.handle = new Database(path, { timeout: busyTimeoutMs });
+  }
+
+  /** By SQLite's own account. Prisma's statements are too many to remember. */
+  onlyReads(text: string, { remember = true } = {}): boolean {
+    return (remember ? this.#prepared(text).statement : this.handle.prepare(text)).readonly;
+  }
+
+  rows<Row>(text: string, values: Value[] = []): Row[] {
+    const { statement, columns } = this.#prepared(text);
+    const rows = statement.all(values.map(toCell)).map((cells) => {
+      const row: Record<string, unknown> = {};
+      columns.forEach(({ field, read }, index) => {
+        const cell = cells[index];
+        row[field] = read && cell !== null ? read(cell) : cell;
       });
-      return asRows<Row>(rows);
-    },
-    run: async (text, values = []) => prepared(text).run(values.map(toCell)).changes,
-  };
+      return row;
+    });
+    return asRows<Row>(rows);
+  }
+
+  run(text: string, values: Value[] = []): number {
+    return this.#prepared(text).statement.run(values.map(toCell)).changes;
+  }
+
+  grid(text: string, values: Value[]): Grid {
+    const { statement, columns } = this.#prepare(text);
+    if (!statement.reader)
+      return { columns: [], rows: [], changed: statement.run(values.map(toCell)).changes };
+    const rows = statement
+      .all(values.map(toCell))
+      .map((cells) =>
+        cells.map((cell, index) => (cell === null ? null : (columns[index]?.read?.(cell) ?? cell))),
+      );
+    return { columns: columns.map(({ name }) => name), rows, changed: rows.length };
+  }
+
+  #prepare(text: string): Prepared {
+    const statement = this.handle.prepare(text);
+    const columns = statement.reader ? statement.raw().columns() : [];
+    return {
+      statement,
+      columns: columns.map(({ name, type }) => ({ name, field: fieldOf(name), read: READERS[type ?? ''] })),
+    };
+  }
 }
 
 function toCell(value: Value): string | number | null {

@@ -1,5 +1,5 @@
 import { storedSerialNumber } from '../../../mobileid/terms/serial-number.ts';
-import type { Database } from '../../connection/database.ts';
+import type { Models } from '../../connection/models.ts';
 import type { Sql } from '../../connection/sql.ts';
 import type { FormerPin as Row } from '../../generated/sqlite/client.ts';
 import { type Pin, pinSource } from './users.ts';
@@ -11,16 +11,17 @@ export interface FormerPin extends Pin {
 }
 
 export class FormerPins {
-  readonly #rows: Database['formerPin'];
   readonly #sql: Sql;
+  readonly #models: Models;
 
-  constructor(database: Database) {
-    this.#rows = database.formerPin;
-    this.#sql = database.sql;
+  constructor(sql: Sql, models: Models) {
+    this.#sql = sql;
+    this.#models = models;
   }
 
   async keep(userId: string, { at, by, ...pin }: FormerPin): Promise<void> {
-    await this.#rows.createMany({ data: { ...pin, userId, pinnedAt: at, pinnedBy: by } });
+    const models = await this.#models();
+    await models.formerPin.createMany({ data: { ...pin, userId, pinnedAt: at, pinnedBy: by } });
   }
 
   /** Newest first. */

@@ -1,5 +1,5 @@
 import { type SerialNumber, storedSerialNumber } from '../../../mobileid/terms/serial-number.ts';
-import type { Database } from '../../connection/database.ts';
+import type { Models } from '../../connection/models.ts';
 import { insertion, type Sql } from '../../connection/sql.ts';
 import type { RefusedSerial as Row } from '../../generated/sqlite/client.ts';
 
@@ -15,18 +15,16 @@ export interface RefusedSerial {
 }
 
 export class RefusedSerials {
-  readonly #rows: Database['refusedSerial'];
-  readonly #sql: Sql;
+  protected readonly sql: Sql;
 
-  constructor(database: Database) {
-    this.#rows = database.refusedSerial;
-    this.#sql = database.sql;
+  constructor(sql: Sql) {
+    this.sql = sql;
   }
 
   async keep(refused: Omit<RefusedSerial, 'id'>): Promise<void> {
     const seenAgain = `ON CONFLICT (user_id, serial, certificate) DO UPDATE SET
       client_id = excluded.client_id, seen_at = excluded.seen_at, evidence_id = excluded.evidence_id`;
-    await this.#sql.run(
+    await this.sql.run(
       ...insertion('refused_serials', { ...refused, certificate: refused.certificate ?? '' }, seenAgain),
     );
   }
@@ -34,20 +32,36 @@ export class RefusedSerials {
   /** Newest first. */
   async of(userId: string): Promise<RefusedSerial[]> {
     return (
-      await this.#sql.rows<Row>('SELECT * FROM refused_serials WHERE user_id = ? ORDER BY seen_at DESC', [
+      await this.sql.rows<Row>('SELECT * FROM refused_serials WHERE user_id = ? ORDER BY seen_at DESC', [
         userId,
       ])
     ).map(toRefusedSerial);
   }
 
+  async count(): Promise<number> {
+    const [row] = await this.sql.rows<{ count: number }>('SELECT count(*) AS count FROM refused_serials');
+    return row?.count ?? 0;
+  }
+}
+
+export class AdminRefusedSerials extends RefusedSerials {
+  readonly #models: Models;
+
+  constructor(sql: Sql, models: Models) {
+    super(sql);
+    this.#models = models;
+  }
+
   async get(id: number): Promise<RefusedSerial | undefined> {
-    const row = await this.#rows.findUnique({ where: { id } });
+    const models = await this.#models();
+    const row = await models.refusedSerial.findUnique({ where: { id } });
     return row ? toRefusedSerial(row) : undefined;
   }
 
   /** Longest waiting first. */
   async list(after: number, limit: number): Promise<RefusedSerial[]> {
-    const rows = await this.#rows.findMany({
+    const models = await this.#models();
+    const rows = await models.refusedSerial.findMany({
       where: { id: { gt: after } },
       orderBy: { id: 'asc' },
       take: limit,
@@ -55,17 +69,14 @@ export class RefusedSerials {
     return rows.map(toRefusedSerial);
   }
 
-  async count(): Promise<number> {
-    const [row] = await this.#sql.rows<{ count: number }>('SELECT count(*) AS count FROM refused_serials');
-    return row?.count ?? 0;
-  }
-
   async deleteOfUser(userId: string): Promise<void> {
-    await this.#rows.deleteMany({ where: { userId } });
+    const models = await this.#models();
+    await models.refusedSerial.deleteMany({ where: { userId } });
   }
 
   async delete(id: number): Promise<void> {
-    await this.#rows.deleteMany({ where: { id } });
+    const models = await this.#models();
+    await models.refusedSerial.deleteMany({ where: { id } });
   }
 }
 

@@ -4,7 +4,10 @@ import {
   bulkStatement,
   setFromGiven,
 } from '../../connection/bulk-statement.ts';
-import type { Database, Dialect } from '../../connection/database.ts';
+import type { Dialect } from '../../connection/driver.ts';
+import type { Models } from '../../connection/models.ts';
+import type { Sql } from '../../connection/sql.ts';
+import type { User as UserRow } from '../../generated/sqlite/client.ts';
 import type { AuditListener, NewAuditRecord } from '../audit-log.ts';
 import { type Pin, toUser, toUserRow, type User } from './users.ts';
 
@@ -22,8 +25,6 @@ const AUDITED = [
   'msisdn',
   'serial',
 ] as const;
-
-const SQLITE_CACHE_KIB = { usual: 16_000, large: 256_000 };
 
 type Member = User & { groups: string[] };
 
@@ -45,14 +46,16 @@ export interface PreparedBatch {
 
 /** Queries about hundreds of users at once. */
 export class UserBatches {
-  readonly #database: Database;
+  readonly #sql: Sql;
   readonly #dialect: Dialect;
   readonly #audited: AuditListener;
+  readonly #models: Models;
 
-  constructor(database: Database, dialect: Dialect, audited: AuditListener) {
-    this.#database = database;
+  constructor(sql: Sql, dialect: Dialect, audited: AuditListener, models: Models) {
+    this.#sql = sql;
     this.#dialect = dialect;
     this.#audited = audited;
+    this.#models = models;
   }
 
   /** Whoever has any of these. */
@@ -61,7 +64,8 @@ export class UserBatches {
     numbers,
     usernames,
   }: Record<'ids' | 'numbers' | 'usernames', string[]>): Promise<User[]> {
-    const rows: Awaited<ReturnType<Database['user']['findMany']>> = [];
+    const models = await this.#models();
+    const rows: UserRow[] = [];
     for (const [field, values] of [
       ['id', ids],
       ['msisdn', numbers],
@@ -70,34 +74,38 @@ export class UserBatches {
       const found = new Set(rows.map((row) => row[field]));
       const missing = values.filter((value) => !found.has(value));
       if (missing.length > 0)
-        rows.push(...(await this.#database.user.findMany({ where: { [field]: { in: missing } } })));
+        rows.push(...(await models.user.findMany({ where: { [field]: { in: missing } } })));
     }
     return rows.map(toUser);
   }
 
   /** As far as the audit log goes back. */
   async erasedAmong(ids: string[]): Promise<Set<string>> {
+    const models = await this.#models();
     if (ids.length === 0) return new Set();
-    const rows = await this.#database.auditRecord.findMany({
+    const rows = await models.auditRecord.findMany({
       where: { userId: { in: ids }, event: 'user.erased' },
     });
     return new Set(rows.flatMap(({ userId }) => userId ?? []));
   }
 
   async newestAuditId(): Promise<number> {
-    return (await this.#database.auditRecord.findFirst({ orderBy: { id: 'desc' } }))?.id ?? 0;
+    const models = await this.#models();
+    return (await models.auditRecord.findFirst({ orderBy: { id: 'desc' } }))?.id ?? 0;
   }
 
   async changedByAdminsSince(auditId: number): Promise<string[]> {
+    const models = await this.#models();
     const where = { id: { gt: auditId }, actor: { not: null } };
-    return (await this.#database.auditRecord.findMany({ where, select: { userId: true } })).flatMap(
+    return (await models.auditRecord.findMany({ where, select: { userId: true } })).flatMap(
       ({ userId }) => userId ?? [],
     );
   }
 
   /** Those with an unfinished attempt. */
   async numbersSigningIn(): Promise<Set<string>> {
-    const rows = await this.#database.attempt.findMany({
+    const models = await this.#models();
+    const rows = await models.attempt.findMany({
       where: { dueAt: { not: null } },
       select: { msisdn: true },
     });
@@ -106,7 +114,8 @@ export class UserBatches {
 
   /** Those with a sign-in, a grant or a token. */
   async idsSignedIn(): Promise<Set<string | null>> {
-    const rows = await this.#database.oidcRecord.groupBy({
+    const models = await this.#models();
+    const rows = await models.oidcRecord.groupBy({
       by: ['userId'],
       where: { userId: { not: null } },
     });
@@ -115,7 +124,8 @@ export class UserBatches {
 
   /** Frees them for other users of the same transaction. */
   async clearUsernames(ids: string[]): Promise<void> {
-    await this.#database.user.updateMany({ where: { id: { in: ids } }, data: { username: null } });
+    const models = await this.#models();
+    await models.user.updateMany({ where: { id: { in: ids } }, data: { username: null } });
   }
 
   /** Does beforehand all that needs no database, to keep the transaction short. */
@@ -158,22 +168,11 @@ export class UserBatches {
   /** In a transaction. False if a new user's id, number or username is taken, or a pin is no longer `from`: roll back. */
   async write({ statements, records }: PreparedBatch): Promise<boolean> {
     for (const { sql, json, rows, needsAll } of statements) {
-      const touched = await this.#database.$executeRawUnsafe(sql, json);
+      const touched = await this.#sql.run(sql, [json]);
       if (needsAll && touched !== rows) return false;
     }
     for (const record of records) this.#audited(record);
     return true;
-  }
-
-  /** Around a large transaction. SQLite would write each index page to disk again and again, and take three times as long. */
-  async withMoreMemory(work: () => Promise<void>): Promise<void> {
-    if (this.#dialect !== 'sqlite') return work();
-    const set = async (kibibytes: number, temporary: string): Promise<void> => {
-      await this.#database.$executeRawUnsafe(`PRAGMA cache_size = -${kibibytes}`);
-      await this.#database.$executeRawUnsafe(`PRAGMA temp_store = ${temporary}`);
-    };
-    await set(SQLITE_CACHE_KIB.large, 'MEMORY');
-    return work().finally(() => set(SQLITE_CACHE_KIB.usual, 'DEFAULT'));
   }
 }
 

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { type Msisdn, storedMsisdn } from '../../../mobileid/terms/msisdn.ts';
 import { type SerialNumber, storedSerialNumber } from '../../../mobileid/terms/serial-number.ts';
-import type { Database } from '../../connection/database.ts';
-import { insertIfNew, update } from '../../connection/sql.ts';
+import type { Dialect } from '../../connection/driver.ts';
+import type { Models } from '../../connection/models.ts';
+import { insertIfNew, type Sql, update } from '../../connection/sql.ts';
 import type { User as UserRow } from '../../generated/sqlite/client.ts';
 import { searchTextOf, type UserFilter, whereOf } from './user-search.ts';
 
@@ -34,15 +35,17 @@ export interface User {
 }
 
 export class Users {
-  readonly #database: Database;
+  protected readonly sql: Sql;
+  protected readonly dialect: Dialect;
 
-  constructor(database: Database) {
-    this.#database = database;
+  constructor(sql: Sql, dialect: Dialect) {
+    this.sql = sql;
+    this.dialect = dialect;
   }
 
   /** False if the number or the username is taken. */
   create(user: User): Promise<boolean> {
-    return insertIfNew(this.#database.sql, 'users', toUserRow(user));
+    return insertIfNew(this.sql, 'users', toUserRow(user));
   }
 
   get(id: string): Promise<User | undefined> {
@@ -57,37 +60,69 @@ export class Users {
     return this.#getBy('username', username);
   }
 
+  async update(id: string, changes: Pick<User, 'enabled'>): Promise<void> {
+    await this.sql.run(...update('users', changes, 'WHERE id = ?', [id]));
+  }
+
+  /** Never waits for the row. If an import holds it, the import makes up for this from the audit log. */
+  async noteLogin(id: string, at: Date): Promise<void> {
+    const row =
+      this.dialect === 'sqlite' ? '?' : '(SELECT id FROM users WHERE id = ? FOR NO KEY UPDATE SKIP LOCKED)';
+    await this.sql.run(`UPDATE users SET last_login_at = ? WHERE id = ${row}`, [at, id]);
+  }
+
+  /** Sets the pin only if it still is `expected`, and says whether it did. */
+  async swapPin(id: string, expected: SerialNumber | null, pin: Pin): Promise<boolean> {
+    const unchanged = "WHERE id = ? AND coalesce(serial, '') = ?";
+    return (await this.sql.run(...update('users', pinColumns(pin), unchanged, [id, expected ?? '']))) === 1;
+  }
+
+  async #getBy(column: 'id' | 'msisdn' | 'username', value: string): Promise<User | undefined> {
+    const [row] = await this.sql.rows<UserRow>(`SELECT * FROM users WHERE ${column} = ?`, [value]);
+    return row && toUser(row);
+  }
+}
+
+export class AdminUsers extends Users {
+  readonly #models: Models;
+
+  constructor(sql: Sql, dialect: Dialect, models: Models) {
+    super(sql, dialect);
+    this.#models = models;
+  }
+
   async getMany(ids: string[]): Promise<Map<string, User>> {
-    const rows = await this.#database.user.findMany({ where: { id: { in: ids } } });
+    const models = await this.#models();
+    const rows = await models.user.findMany({ where: { id: { in: ids } } });
     return new Map(rows.map((row) => [row.id, toUser(row)]));
   }
 
   /** In the order of their names. */
   async list(filter: UserFilter, limit: number): Promise<User[]> {
+    const models = await this.#models();
     const orderBy = [{ search: 'asc' as const }, { id: 'asc' as const }];
-    return (await this.#database.user.findMany({ where: whereOf(filter), orderBy, take: limit })).map(toUser);
+    return (await models.user.findMany({ where: whereOf(filter), orderBy, take: limit })).map(toUser);
   }
 
   /** Admins who could sign in. */
-  countAdmins(): Promise<number> {
-    return this.#database.user.count({ where: { admin: true, enabled: true, msisdn: { not: null } } });
+  async countAdmins(): Promise<number> {
+    const models = await this.#models();
+    return models.user.count({ where: { admin: true, enabled: true, msisdn: { not: null } } });
   }
 
   /** Writes everything but the pin and the last login. */
   async saveDetails(user: User): Promise<void> {
+    const models = await this.#models();
     const { id, msisdn, name, username, email, enabled, admin, search } = toUserRow(user);
-    await this.#database.user.updateMany({
+    await models.user.updateMany({
       where: { id },
       data: { msisdn, name, username, email, enabled, admin, search },
     });
   }
 
-  async update(id: string, changes: Partial<Pick<User, 'enabled' | 'lastLoginAt'>>): Promise<void> {
-    await this.#database.sql.run(...update('users', changes, 'WHERE id = ?', [id]));
-  }
-
   async beginEpoch(ids: string[]): Promise<void> {
-    await this.#database.user.updateMany({
+    const models = await this.#models();
+    await models.user.updateMany({
       where: { id: { in: ids } },
       data: { accessEpoch: { increment: 1 } },
     });
@@ -95,21 +130,8 @@ export class Users {
 
   /** Memberships, former pins and refused serials go along. */
   async delete(id: string): Promise<void> {
-    await this.#database.user.deleteMany({ where: { id } });
-  }
-
-  /** Sets the pin only if it still is `expected`, and says whether it did. */
-  async swapPin(id: string, expected: SerialNumber | null, pin: Pin): Promise<boolean> {
-    const unchanged = "WHERE id = ? AND coalesce(serial, '') = ?";
-    return (
-      (await this.#database.sql.run(...update('users', pinColumns(pin), unchanged, [id, expected ?? '']))) ===
-      1
-    );
-  }
-
-  async #getBy(column: 'id' | 'msisdn' | 'username', value: string): Promise<User | undefined> {
-    const [row] = await this.#database.sql.rows<UserRow>(`SELECT * FROM users WHERE ${column} = ?`, [value]);
-    return row && toUser(row);
+    const models = await this.#models();
+    await models.user.deleteMany({ where: { id } });
   }
 }
 

@@ -6,6 +6,7 @@ import {
 import { setPin } from '../../../../src/directory/users/pins.ts';
 import { showUser } from '../../../../src/directory/users/user-lookup.ts';
 import { addUser, blankUser, updateUser } from '../../../../src/directory/users/users.ts';
+import { Store } from '../../../../src/store/store.ts';
 import { describeEachDatabase } from '../../../support/databases.js';
 import { useStack } from '../../../support/stack.js';
 import { file, useDirectories, usersOf } from './support.js';
@@ -19,12 +20,14 @@ const problem = (line, pattern) => ({ line, message: expect.stringMatching(patte
 /** A directory in which `act` happens after an import has planned, just before it writes. */
 function interrupted(directory, act) {
   const { store } = directory;
-  let transactions = 0;
-  const transaction = async (...parameters) => {
-    if (++transactions === 2) await act();
-    return store.transaction(...parameters);
+  store.adminTransaction = async (...parameters) => {
+    if (parameters[1] === 'bulk') {
+      delete store.adminTransaction;
+      await act();
+    }
+    return Store.prototype.adminTransaction.apply(store, parameters);
   };
-  return { ...directory, store: Object.create(store, { transaction: { value: transaction } }) };
+  return directory;
 }
 
 describeEachDatabase('importing users', (newDatabase) => {
