@@ -1,7 +1,7 @@
 import { describeMachine } from './machine.js';
 import { readOptions } from './options.js';
 import { openWorkspace } from './processes/workspace.js';
-import { report } from './report.js';
+import { report } from './report/report.js';
 import { TARGETS } from './targets.js';
 
 const options = readOptions();
@@ -15,6 +15,7 @@ try {
   const measured = await runBenchmark(openWorkspace(), options, say);
   const results = { machine, options, targets: TARGETS, seconds: elapsed(), ...measured };
   console.log(options.json ? JSON.stringify(results, null, 2) : report(results));
+  if (results.faults.length > 0) process.exitCode = 1;
 } catch (error) {
   console.error('The benchmark failed.', error);
   process.exit(1);

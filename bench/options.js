@@ -2,7 +2,8 @@ import { Command, InvalidArgumentError } from 'commander';
 import { OPERATIONS } from './parts/operations.js';
 
 export const BASE_USERS = 1000;
-const PARTS = ['floor', 'operations', 'scale', 'console', 'waiting', 'start'];
+const USUAL_PARTS = ['floor', 'operations', 'waiting', 'instances', 'polls', 'overload', 'import', 'console'];
+const PARTS = [...USUAL_PARTS, 'scale', 'start'];
 const DATABASES = ['sqlite', 'postgresql'];
 
 /** Gives those that were named, in the order of `all`. */
@@ -25,15 +26,18 @@ export function readOptions() {
   return (
     new Command('npm run bench --')
       .description('Measures the built server against oidc-provider alone. Lists are separated by commas.')
-      .option('--parts <list>', 'what to measure', someOf(PARTS), PARTS)
+      .option('--parts <list>', 'what to measure; scale and start only if named', someOf(PARTS), USUAL_PARTS)
       .option('--databases <list>', 'where to measure it', someOf(DATABASES), DATABASES)
       .option('--operations <list>', 'for floor, operations and scale', someOf(OPERATIONS), OPERATIONS)
       // Access tokens last ten minutes, and a request to a phone 80 seconds.
       .option('--seconds <n>', 'length of each measurement', between(0.1, 60), 4)
-      .option('--warm-up <n>', 'seconds before each; logins get four times as long', between(0, 30), 2)
+      .option('--warm-up <n>', 'most seconds before each; logins get four times as long', between(0, 30), 4)
       .option('--users <n>', 'for scale and console', wholeBetween(2 * BASE_USERS, 5_000_000), 1_000_000)
-      .option('--waiting <n>', 'logins that wait at once', wholeBetween(1, BASE_USERS), 1000)
-      .option('--wait-seconds <n>', 'how long they all wait', between(2, 45), 15)
+      .option('--waiting <n>', 'logins that wait at once', wholeBetween(1, 1400), 1000)
+      .option('--wait-seconds <n>', 'how long they all wait', between(1, 45), 20)
+      .option('--arriving <n>', 'people in the overload', wholeBetween(2, 4000), 3000)
+      .option('--arrive-seconds <n>', 'within which they arrive', between(0.1, 60), 15)
+      .option('--import-rows <n>', 'changed rows in the import', wholeBetween(200, 500_000), 60_000)
       .option('--profile <folder>', 'write a .cpuprofile of each measurement there, which slows it')
       .option('--json', 'print JSON')
       .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))

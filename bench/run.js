@@ -4,99 +4,104 @@ import { sqliteEngine } from './databases/sqlite.js';
 import { floorLogins, serverLogins } from './load/login.js';
 import { BASE_USERS } from './options.js';
 import { measureConsole } from './parts/console.js';
+import { measureImport } from './parts/import.js';
 import { measureOperations } from './parts/operations.js';
 import { bytesPerUser, watchGrowth } from './parts/size.js';
 import { measureStart } from './parts/start.js';
-import { measureWaiting } from './parts/waiting.js';
 import { hasPostgresql, startPostgresql } from './processes/postgresql.js';
-import { startFloor, startServer, startSimulator } from './processes/servers.js';
-
-/** MID_POLL_MS keeps its default, since it also sets the pace of the background loop. */
-const NO_POLL_DELAY = { MID_FIRST_POLL_MS: '0' };
+import { QUICK_PHONES, startFloor, startServer, startSimulator } from './processes/servers.js';
+import { measureOverload } from './rush/overload.js';
+import { measurePolls } from './rush/polls.js';
+import { measureWaiting } from './rush/waiting.js';
 
 /** Measures the chosen parts, one after the other. */
 export async function runBenchmark(folder, options, say) {
   const simulator = await startSimulator(folder);
-  const bench = { folder, options, simulator, say, wants: (part) => options.parts.includes(part) };
-  const results = { floor: await measureFloor(bench), databases: {}, skipped: [] };
-  for (const name of options.databases) {
-    if (name === 'postgresql' && !hasPostgresql) {
-      results.skipped.push('PostgreSQL was skipped: its initdb was not found.');
-      continue;
-    }
-    const engine = name === 'sqlite' ? sqliteEngine(folder) : postgresqlEngine(await startPostgresql(folder));
-    results.databases[name] = {
-      ...(await measureSmall(bench, engine)),
-      ...(await measureLarge(bench, engine)),
+  const results = { floor: {}, databases: {}, skipped: [], faults: [] };
+
+  /** A part that fails is a fault, and the others are still measured. */
+  async function measure(on, part, work) {
+    if (!options.parts.includes(part)) return undefined;
+    const where = `${on}: ${part}`;
+    say(where);
+    const faults = (what, reasons) => {
+      if (reasons.length === 0) return;
+      results.faults.push({ where, what, count: reasons.length, first: reasons[0] });
+      say(`${what} (${reasons.length}): ${reasons[0]}`);
     };
+    const children = [];
+    try {
+      return await work({ folder, options, simulator, faults, children });
+    } catch (error) {
+      faults('The part broke off', [error.stack]);
+      return undefined;
+    } finally {
+      await Promise.all(children.map((child) => child.kill()));
+      await simulator.ask('disperse');
+    }
+  }
+
+  results.floor = {
+    operations: await measure('floor', 'floor', floorOperations),
+    start: await measure('floor', 'start', (bench) => measureStart(bench, () => startFloor(bench))),
+  };
+  const names = options.databases.filter((name) => name === 'sqlite' || hasPostgresql);
+  if (names.length < options.databases.length)
+    results.skipped.push('PostgreSQL was skipped: its initdb was not found.');
+  for (const name of names) {
+    const engine = name === 'sqlite' ? sqliteEngine(folder) : postgresqlEngine(await startPostgresql(folder));
+    const onEngine = (part, work) => measure(name, part, (bench) => work(bench, engine));
+    results.databases[name] = await measureDatabase(onEngine, {
+      shared: name === 'postgresql',
+      last: name === names.at(-1),
+    });
   }
   await simulator.stop();
   return results;
 }
 
-async function measureFloor(bench) {
-  const results = {};
-  if (bench.wants('floor')) {
-    bench.say('floor: operations');
-    const provider = await startFloor(bench);
-    results.operations = await measureOperations(bench, {
-      name: 'floor',
-      provider,
-      logIn: floorLogins(provider),
-    });
-    await provider.stop();
-  }
-  if (bench.wants('start')) {
-    bench.say('floor: start');
-    results.start = await measureStart(bench, () => startFloor(bench));
-  }
+async function measureDatabase(measure, { shared, last }) {
+  let large;
+  const onLarge = (work) => async (bench, engine) => {
+    large ??= await createDatabase(bench, engine, { name: 'large', users: bench.options.users });
+    return work(bench, large);
+  };
+  return {
+    operations: await measure('operations', async (bench, engine) => {
+      const database = await createDatabase(bench, engine, { name: 'small', users: BASE_USERS });
+      return serverOperations(bench, database, await watchGrowth(database));
+    }),
+    start: await measure('start', async (bench, engine) => {
+      const database = await createDatabase(bench, engine, { name: 'start', users: BASE_USERS });
+      return measureStart(bench, () => startServer(bench, database));
+    }),
+    waiting: await measure('waiting', (bench, engine) => measureWaiting(bench, engine, 1)),
+    instances: shared
+      ? await measure('instances', (bench, engine) => measureWaiting(bench, engine, 2))
+      : undefined,
+    polls: await measure('polls', measurePolls),
+    // On one database only, to keep the run short. The last is the slower.
+    overload: last ? await measure('overload', measureOverload) : undefined,
+    import: await measure('import', measureImport),
+    console: await measure('console', onLarge(measureConsole)),
+    scale: await measure('scale', onLarge(serverOperations)),
+    bytesPerUser: large && (await bytesPerUser(large)),
+  };
+}
+
+async function floorOperations(bench) {
+  const provider = await startFloor(bench);
+  const results = await measureOperations(bench, { name: 'floor', provider, logIn: floorLogins(provider) });
+  await provider.stop();
   return results;
 }
 
-async function measureSmall(bench, engine) {
-  if (!['operations', 'start', 'waiting'].some(bench.wants)) return {};
-  const database = await createDatabase(bench, engine, BASE_USERS);
-  const results = {};
-  if (bench.wants('operations')) {
-    const afterLogins = await watchGrowth(database);
-    const server = await startServer(bench, database, NO_POLL_DELAY);
-    results.operations = await operationsOn(bench, server, database, afterLogins);
-    await server.stop();
-  }
-  if (bench.wants('start')) {
-    bench.say(`${database.name}: start`);
-    results.start = await measureStart(bench, () => startServer(bench, database));
-  }
-  if (bench.wants('waiting')) {
-    bench.say(`${database.name}: waiting logins`);
-    results.waiting = await measureWaiting(bench, database);
-  }
-  return results;
-}
-
-async function measureLarge(bench, engine) {
-  if (!['scale', 'console'].some(bench.wants)) return {};
-  bench.say(`${engine.name}-${bench.options.users}: seeding`);
-  const database = await createDatabase(bench, engine, bench.options.users);
-  const results = { bytesPerUser: await bytesPerUser(database) };
-  const server = await startServer(bench, database, NO_POLL_DELAY);
-  if (bench.wants('scale')) results.scale = await operationsOn(bench, server, database);
-  if (bench.wants('console')) {
-    bench.say(`${database.name}: console`);
-    results.console = await measureConsole(bench, server, database);
-  }
-  await server.stop();
-  return results;
-}
-
-function operationsOn(bench, provider, database, afterLogins) {
+async function serverOperations(bench, database, afterLogins) {
   const { name, numbers } = database;
-  bench.say(`${name}: operations`);
-  return measureOperations(bench, {
-    name,
-    provider,
-    database,
-    afterLogins,
-    logIn: serverLogins(provider, numbers),
-  });
+  await bench.simulator.ask('approveAtOnce', numbers);
+  const provider = await startServer(bench, database, QUICK_PHONES);
+  const logIn = serverLogins(provider, numbers);
+  const results = await measureOperations(bench, { name, provider, database, afterLogins, logIn });
+  await provider.stop();
+  return results;
 }

@@ -1,14 +1,13 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Semaphore } from 'async-mutex';
 
 export const CONCURRENCY = 8;
 const BEFORE_NEW_ONES = 1;
 
 /**
- * Starts operations for `seconds`, a fixed number at a time, and waits for them all. One that calls `pause`, to wait
- * for a phone, leaves its place to another, and that time counts towards neither latency nor rate.
+ * Starts operations for `seconds` or until `signal`, a fixed number at a time, and waits for them all. One that waits
+ * for a phone does so in `aside`: it leaves its place to another, and that time counts towards neither latency nor rate.
  */
-export async function drive(operation, { seconds, atLeast = 1 }) {
+export async function drive(operation, { seconds, atLeast = 1, signal }) {
   const places = new Semaphore(CONCURRENCY);
   const [latencies, failures, underWay] = [[], [], new Set()];
   let [working, busySince, busyMs] = [0, 0, 0];
@@ -26,11 +25,14 @@ export async function drive(operation, { seconds, atLeast = 1 }) {
     };
     enter();
     try {
-      await operation(async (milliseconds) => {
+      await operation(async (wait) => {
         leave();
-        await sleep(milliseconds);
-        await places.acquire(1, BEFORE_NEW_ONES);
-        enter();
+        try {
+          return await wait();
+        } finally {
+          await places.acquire(1, BEFORE_NEW_ONES);
+          enter();
+        }
       });
     } catch (error) {
       failures.push(error);
@@ -40,7 +42,8 @@ export async function drive(operation, { seconds, atLeast = 1 }) {
   }
 
   const end = performance.now() + seconds * 1000;
-  for (let started = 0; failures.length === 0 && (started < atLeast || performance.now() < end); started++) {
+  const goesOn = () => performance.now() < end && !signal?.aborted;
+  for (let started = 0; failures.length === 0 && (started < atLeast || goesOn()); started++) {
     await places.acquire();
     const running = run().finally(() => underWay.delete(running));
     underWay.add(running);

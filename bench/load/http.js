@@ -1,7 +1,16 @@
+export const ANSWER_TIMEOUTS = { headersTimeout: 60_000, bodyTimeout: 60_000 };
+
+/** A provider whose requests go to these instances in turn, as through a load balancer. */
+export function spreadOver(instances, first = 0) {
+  let turn = first;
+  return { issuer: instances[0].issuer, nextInstance: () => instances[turn++ % instances.length] };
+}
+
 /** One request to a provider. `path` starts with a slash. */
-export async function send({ dispatcher, issuer }, path, headers, form) {
+export async function send(provider, path, headers, form) {
+  const { dispatcher, origin } = provider.nextInstance?.() ?? provider;
   const response = await dispatcher.request({
-    origin: issuer,
+    origin,
     path,
     method: form ? 'POST' : 'GET',
     headers: form ? { ...headers, 'content-type': 'application/x-www-form-urlencoded' } : headers,

@@ -1,23 +1,29 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { GROUPS, RARE_NAME } from '../databases/names.js';
+import { FIRST_NAMES, GROUPS, RARE_NAME } from '../databases/names.js';
 import { Browser } from '../load/browser.js';
 import { percentile } from '../load/drive.js';
 import { check } from '../load/http.js';
 import { passLogin } from '../load/login.js';
+import { QUICK_PHONES, startServer } from '../processes/servers.js';
+import { TARGETS } from '../targets.js';
 import { profiled } from './profile.js';
 
 const VISITS = 3;
 const DAY_MS = 86_400_000;
 
-/** Each page's name, its path, and what it must show. */
-function pagesOf({ id, msisdn }) {
+/** Each page's name, its path, what it must show, and its target if that is not the usual one. */
+function pagesOf({ id, msisdn, email }) {
   const number = encodeURIComponent(msisdn);
+  const search = (words, shown) => [`/users?search=${encodeURIComponent(words)}`, shown, TARGETS.searchMs];
+  const commonName = FIRST_NAMES.at(-3);
   const day = new Date(Date.now() - 20 * DAY_MS).toISOString().slice(0, 10);
   return [
     ['Overview', '', '<svg'],
     ['Users', '/users', '/admin/users/'],
     ["A user's page", `/users/${id}`, id],
-    ['Search: a number', `/users?search=${number}`, id],
+    ['Search: a number', ...search(msisdn, id)],
+    ['Search: an e-mail address', ...search(email, id)],
+    ['Search: the start of a common first name', ...search(commonName.slice(0, 4), commonName)],
+    ['Search: the start of a rare last name', ...search(RARE_NAME.slice(0, 6), RARE_NAME)],
     ['Search: part of a rare name', `/users?search=${RARE_NAME.slice(2, 8)}`, RARE_NAME],
     ['Search: nothing found', '/users?search=qqxqq', 'qqxqq'],
     ['Groups', '/groups', GROUPS[0]],
@@ -32,9 +38,11 @@ function pagesOf({ id, msisdn }) {
 }
 
 /** The median time of each page, after one visit that is not counted. */
-export async function measureConsole({ options }, server, database) {
+export async function measureConsole(bench, database) {
+  await bench.simulator.ask('approveAtOnce', [database.admin.msisdn]);
+  const server = await startServer(bench, database, QUICK_PHONES);
   const browser = new Browser(server);
-  await passLogin(browser, '/admin', database.admin.msisdn, sleep);
+  await passLogin(browser, '/admin', database.admin.msisdn);
   const visit = async (path, shown) => {
     const started = performance.now();
     const page = await browser.open(`/admin${path}`);
@@ -44,13 +52,15 @@ export async function measureConsole({ options }, server, database) {
   const pages = pagesOf(database.admin);
   for (const [, path, shown] of pages) await visit(path, shown);
 
-  return profiled(server, options.profile, `${database.name}-console`, async () => {
+  const measured = await profiled(server, bench.options.profile, `${database.name}-console`, async () => {
     const results = {};
-    for (const [name, path, shown] of pages) {
+    for (const [name, path, shown, targetMs = TARGETS.pageMs] of pages) {
       const times = [];
       while (times.length < VISITS) times.push(await visit(path, shown));
-      results[name] = percentile(times, 50);
+      results[name] = { ms: percentile(times, 50), targetMs };
     }
     return results;
   });
+  await server.stop();
+  return measured;
 }

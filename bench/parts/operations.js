@@ -1,6 +1,7 @@
 import { authorizationRequest, refresh, userinfo } from '../load/application.js';
 import { CONCURRENCY, drive } from '../load/drive.js';
 import { profiled } from './profile.js';
+import { warmUp } from './warm-up.js';
 
 export const OPERATIONS = ['login', 'sso', 'refresh', 'userinfo'];
 
@@ -12,8 +13,8 @@ export async function measureOperations({ options }, { name, provider, logIn, da
   const [signedIn, offline] = [[], []];
   let [warmUps, polls] = [0, 0];
   const operations = {
-    async login(pause) {
-      const person = await logIn(pause);
+    async login(aside) {
+      const person = await logIn(aside);
       polls += person.polls;
       signedIn.push(person);
     },
@@ -26,21 +27,25 @@ export async function measureOperations({ options }, { name, provider, logIn, da
   };
 
   // The logins of the warm-up also provide the sign-ins and tokens for the other operations.
-  await drive(
-    async (pause) =>
-      warmUps++ % 2 ? operations.login(pause) : offline.push(await logIn(pause, { offline: true })),
-    { seconds: options.warmUp * LOGIN_WARM_UP_FACTOR, atLeast: 2 * CONCURRENCY },
+  const loginWarmUp = await warmUp(
+    provider,
+    async (aside) =>
+      warmUps++ % 2 ? operations.login(aside) : offline.push(await logIn(aside, { offline: true })),
+    { maxSeconds: options.warmUp * LOGIN_WARM_UP_FACTOR, atLeast: 2 * CONCURRENCY },
   );
 
   const results = {};
   for (const chosen of options.operations) {
-    if (chosen !== 'login') await drive(operations[chosen], { seconds: options.warmUp });
+    const warmed =
+      chosen === 'login'
+        ? loginWarmUp
+        : await warmUp(provider, operations[chosen], { maxSeconds: options.warmUp });
     polls = 0;
     const result = await profiled(provider, options.profile, `${name}-${chosen}`, () =>
       measure(provider, database, operations[chosen], options.seconds),
     );
     const extras = chosen === 'login' && { polls: polls / result.count, ...(await afterLogins?.()) };
-    results[chosen] = { ...result, ...extras };
+    results[chosen] = { ...result, ...extras, warmUp: warmed };
   }
   return results;
 }

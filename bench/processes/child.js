@@ -5,10 +5,11 @@ import { join } from 'node:path';
 import { atExit } from './workspace.js';
 
 const LOG_LINES_SHOWN = 10;
+let started = 0;
 
 /** Starts a Node process that logs to a file and has no settings but `env`. `ask` calls what it gave to `answer`. */
 export function startChild({ name, folder, script, args = [], env = {}, execArgv = [] }) {
-  const logFile = join(folder, `${name}.log`);
+  const logFile = join(folder, `${name}-${++started}.log`);
   const log = openSync(logFile, 'a');
   const child = fork(script, args, { cwd: folder, env, execArgv, stdio: ['ignore', log, log, 'ipc'] });
   closeSync(log);
@@ -27,6 +28,10 @@ export function startChild({ name, folder, script, args = [], env = {}, execArgv
     waiting.get(id)(result);
     waiting.delete(id);
   });
+  const end = (signal) => {
+    child.kill(signal);
+    return exited;
+  };
   return {
     died,
     logLines,
@@ -35,9 +40,7 @@ export function startChild({ name, folder, script, args = [], env = {}, execArgv
       child.send({ id, question, values }, () => {});
       return Promise.race([new Promise((resolve) => waiting.set(id, resolve)), died]);
     },
-    async stop() {
-      child.kill();
-      await exited;
-    },
+    stop: () => end('SIGTERM'),
+    kill: () => end('SIGKILL'),
   };
 }

@@ -1,25 +1,32 @@
 // The simulator's process. The benchmark works its phones over the IPC channel.
-import { setTimeout as sleep } from 'node:timers/promises';
 import { startSimulator } from '../../dist/simulator/simulator.js';
 import { answer } from './answer.js';
+import { Crowd } from './crowd.js';
 
 const simulator = await startSimulator({ folder: 'simulator' });
+let crowd;
+
+/** Changing a phone writes a file. */
+function phoneThatAnswers(number, how) {
+  const phone = simulator.phone(number);
+  if (phone.setup.answer !== how) phone.configure({ answer: how });
+  return phone;
+}
 
 answer({
   settings: () => simulator.settings,
-  /** Gives each phone's serial. */
-  configure: (numbers, options) =>
-    numbers.map((number) => {
-      const phone = simulator.phone(number);
-      phone.configure(options);
-      return phone.serialNumber;
-    }),
-  async approve(numbers, pauseMs) {
-    for (const number of numbers) {
-      const phone = simulator.phone(number);
-      // Its request may have run out of time.
-      if (phone.request) phone.approve();
-      await sleep(pauseMs);
-    }
+  serials: (numbers) => numbers.map((number) => simulator.phone(number).serialNumber),
+  approveAtOnce(numbers) {
+    for (const number of numbers) phoneThatAnswers(number, 'approve');
+  },
+  gather(numbers) {
+    crowd = new Crowd(numbers.map((number) => phoneThatAnswers(number, 'manual')));
+  },
+  confirm: (numbers, pace) => crowd.confirm(numbers, pace),
+  counts: () => crowd.counts(),
+  disperse() {
+    const phones = crowd?.disperse();
+    crowd = undefined;
+    return phones;
   },
 });

@@ -1,0 +1,122 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { createDatabase } from '../databases/database.js';
+import { authorizationRequest } from '../load/application.js';
+import { Browser } from '../load/browser.js';
+import { now } from '../load/clock.js';
+import { spreadOver } from '../load/http.js';
+import { finishAs, reachWaitingPage, serverLogins, TurnedAway, waitForApproval } from '../load/login.js';
+import { startBystander, startInstances, startServer } from '../processes/servers.js';
+
+/** People arrive, and later confirm, at up to 200 a second. */
+export const PERSON_PAUSE_MS = 5;
+const ARRIVING_AT_ONCE = 8;
+const DEFAULT_FIRST_POLL_MS = 10_000;
+
+/** The default pace of asking Mobile ID, unless the wait is too short for it. */
+export const paceFor = ({ waitSeconds }) => ({
+  MID_FIRST_POLL_MS: String(Math.min(DEFAULT_FIRST_POLL_MS, Math.round(waitSeconds * 500))),
+});
+
+/** Many people on instances that have just started, with a database of their own. */
+export class Rush {
+  #bench;
+  #polls = 0;
+  #arrived = 0;
+  #bystander;
+
+  static async prepare(bench, engine, { name, people, instances = 1, settings, bystander = true }) {
+    const database = await createDatabase(bench, engine, { name, users: people + 1 });
+    const [outsider, ...numbers] = database.numbers;
+    const rush = Object.assign(new Rush(bench), { numbers });
+    const tokens = bystander && (await tokensOf(bench, database, outsider));
+    await bench.simulator.ask('gather', numbers);
+    rush.instances = await startInstances(bench, database, instances, settings);
+    if (tokens) rush.#bystander = await startBystander(bench, rush.instances, tokens);
+    return rush;
+  }
+
+  constructor(bench) {
+    this.#bench = bench;
+  }
+
+  /** One person's whole login. It never rejects: the result has `approvedAt`, `toldAt` or `failure`. */
+  async logIn(number, onWaiting) {
+    const provider = spreadOver(this.instances, this.#arrived++);
+    const [browser, request] = [new Browser(provider), authorizationRequest(provider)];
+    try {
+      const { page } = await reachWaitingPage(browser, request.path, number);
+      onWaiting?.();
+      await waitForApproval(browser, page, () => this.#polls++);
+      const approvedAt = now();
+      await finishAs(number, request, await browser.open(page.path));
+      return { number, approvedAt };
+    } catch (error) {
+      return error instanceof TurnedAway ? { number, toldAt: now() } : { number, failure: error.message };
+    }
+  }
+
+  /** Lets them in as fast as the server takes them. Once all are waiting, gives a promise of each one's result. */
+  async letIn(numbers) {
+    const [queue, logins] = [numbers.values(), []];
+    const arrive = (number) =>
+      new Promise((resolve) => logins.push(this.logIn(number, resolve).finally(resolve)));
+    const door = async () => {
+      for (const number of queue)
+        await Promise.all([arrive(number), sleep(PERSON_PAUSE_MS * ARRIVING_AT_ONCE)]);
+    };
+    await Promise.all(Array.from({ length: ARRIVING_AT_ONCE }, door));
+    return logins;
+  }
+
+  /** What all instances together do in that time. */
+  async watch(seconds) {
+    const before = await this.#readMeters();
+    await sleep(seconds * 1000);
+    const after = await this.#readMeters();
+    const rate = (meter) => (after[meter] - before[meter]) / (after.at - before.at);
+    return {
+      cores: rate('cpuMs'),
+      pollsPerSecond: rate('polls') * 1000,
+      statusQueriesPerSecond: rate('statusQueries') * 1000,
+    };
+  }
+
+  /** Stops the instances. `phones` says what happened at each number. */
+  async end() {
+    const { failures = [], ...bystander } = (await this.#bystander?.end()) ?? {};
+    this.#bench.faults("The bystander's userinfo failed", failures);
+    const peakMemoryMb = (await this.#usages()).map((usage) => usage.peakMemoryMb);
+    await Promise.all(this.instances.map((instance) => instance.stop()));
+    return { bystander, peakMemoryMb, phones: await this.#bench.simulator.ask('disperse') };
+  }
+
+  #usages() {
+    return Promise.all(this.instances.map((instance) => instance.ask('usage')));
+  }
+
+  async #readMeters() {
+    const [usages, { statusQueries }] = await Promise.all([
+      this.#usages(),
+      this.#bench.simulator.ask('counts'),
+    ]);
+    return {
+      at: now(),
+      cpuMs: usages.reduce((sum, { cpuMs }) => sum + cpuMs, 0),
+      polls: this.#polls,
+      statusQueries,
+    };
+  }
+}
+
+/** From a server of its own, which asks Mobile ID sooner. */
+async function tokensOf(bench, database, number) {
+  await bench.simulator.ask('approveAtOnce', [number]);
+  const server = await startServer(bench, database, { MID_FIRST_POLL_MS: '0' });
+  const { tokens } = await serverLogins(server, [number])();
+  await server.stop();
+  return tokens;
+}
+
+/** Why each of those who did not get in did not. */
+export const reasonsOf = (results) =>
+  results.filter(({ approvedAt }) => !approvedAt).map(({ failure }) => failure ?? 'Turned away with 503');
