@@ -5,7 +5,7 @@ import { Browser } from '../load/browser.js';
 import { now } from '../load/clock.js';
 import { spreadOver } from '../load/http.js';
 import { finishAs, reachWaitingPage, serverLogins, TurnedAway, waitForApproval } from '../load/login.js';
-import { startBystander, startInstances, startServer } from '../processes/servers.js';
+import { startBystander, startInstances } from '../processes/servers.js';
 
 /** People arrive, and later confirm, at up to 200 a second. */
 export const PERSON_PAUSE_MS = 5;
@@ -25,13 +25,15 @@ export class Rush {
   #bystander;
 
   static async prepare(bench, engine, { name, people, instances = 1, settings, bystander = true }) {
-    const database = await createDatabase(bench, engine, { name, users: people + 1 });
-    const [outsider, ...numbers] = database.numbers;
+    const database = await createDatabase(bench, engine, { name, users: people + instances });
+    const [outsiders, numbers] = [database.numbers.slice(0, instances), database.numbers.slice(instances)];
     const rush = Object.assign(new Rush(bench), { numbers });
-    const tokens = bystander && (await tokensOf(bench, database, outsider));
     await bench.simulator.ask('gather', numbers);
     rush.instances = await startInstances(bench, database, instances, settings);
-    if (tokens) rush.#bystander = await startBystander(bench, rush.instances, tokens);
+    if (bystander) {
+      const [{ tokens }] = await firstLogins(bench, rush.instances, outsiders);
+      rush.#bystander = await startBystander(bench, rush.instances, tokens);
+    }
     return rush;
   }
 
@@ -108,13 +110,10 @@ export class Rush {
   }
 }
 
-/** From a server of its own, which asks Mobile ID sooner. */
-async function tokensOf(bench, database, number) {
-  await bench.simulator.ask('approveAtOnce', [number]);
-  const server = await startServer(bench, database, { MID_FIRST_POLL_MS: '0' });
-  const { tokens } = await serverLogins(server, [number])();
-  await server.stop();
-  return tokens;
+/** One on each instance, which then has loaded what it loads at first use, as it would have by any morning. */
+async function firstLogins({ simulator }, instances, numbers) {
+  await simulator.ask('approveAtOnce', numbers);
+  return Promise.all(instances.map((instance, index) => serverLogins(instance, [numbers[index]])()));
 }
 
 /** Why each of those who did not get in did not. */
