@@ -1,5 +1,5 @@
 import type { Refusal } from '../directory/audit/refusals.ts';
-import { refusalFor } from '../login/attempt/outcomes.ts';
+import { refusalFor } from '../login/phone/outcomes.ts';
 import type { MobileIdClient } from '../mobileid/client.ts';
 import type { UserProfile } from '../mobileid/services/user-profile.ts';
 import type { Msisdn } from '../mobileid/terms/msisdn.ts';

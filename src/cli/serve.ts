@@ -21,7 +21,12 @@ async function serve(): Promise<void> {
   try {
     const listening = await listen(settings.HOST, settings.PORT);
     listening.server.on('request', service.handle);
-    const stopped = runUntilStopped(listening);
+    const stopped = runUntilStopped({
+      close() {
+        service.drain();
+        return listening.close();
+      },
+    });
     service.log.info({ issuer: settings.ISSUER, host: settings.HOST, port: listening.port }, 'Ready');
     await stopped;
   } finally {

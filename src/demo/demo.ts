@@ -44,6 +44,7 @@ export async function startDemo(port?: number): Promise<Demo> {
     const provider = await startService(settings, { demo: { phoneUrl } });
     // The provider closes after the port, so that no request finds it gone.
     cleanUps.splice(-1, 0, () => provider.close());
+    cleanUps.push(async () => provider.drain());
 
     const directory = { store: provider.store, clock: systemClock, actor: { name: 'demo' } };
     await addSampleData(directory, simulator);

@@ -1,13 +1,16 @@
 import { z } from 'zod';
 import { later } from '../basics/clock.ts';
-import { LEASE_MS } from './attempt/lease.ts';
-import { refusalFor } from './attempt/outcomes.ts';
+import { LEASE_MS } from './attempt/pace.ts';
 import type { Login } from './login.ts';
+import { refusalFor } from './phone/outcomes.ts';
 
 // The schedule of reference guide 8.3.
 const AFTER_SUCCESS_MS = 300_000;
 const AFTER_FAILURE_MS = 180_000;
 const REPEATS_BEFORE_OUTAGE = 3;
+
+/** How soon an instance learns what another's heartbeat found. */
+const READ_EVERY_MS = 2000;
 
 const lastBeat = z.object({
   failures: z.number().default(0),
@@ -26,6 +29,7 @@ export interface ServiceHealth {
 export class Heartbeat {
   readonly #login: Login;
   #last = lastBeat.parse({});
+  #readAt = -Infinity;
 
   constructor(login: Login) {
     this.#login = login;
@@ -46,6 +50,8 @@ export class Heartbeat {
 
   async tick(): Promise<void> {
     const { store, mobileId, clock, log } = this.#login;
+    if (Math.abs(clock().getTime() - this.#readAt) < READ_EVERY_MS) return;
+    this.#readAt = clock().getTime();
     const job = await store.jobs.get('heartbeat', clock());
     this.#last = lastBeat.parse(JSON.parse(job.state));
     const claimed = job.dueAt <= clock() && (await store.jobs.step(job, { dueAt: later(clock(), LEASE_MS) }));

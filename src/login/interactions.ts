@@ -1,5 +1,6 @@
 import type { Context } from 'koa';
 import type { Client } from '../directory/clients/clients.ts';
+import type { Transaction } from '../store/store.ts';
 import type { Authentication } from './authentication.ts';
 import type { Wishes } from './rules/wishes.ts';
 
@@ -12,16 +13,20 @@ export interface Interaction {
   scopesToConsent?: string[];
   uiLocales?: string;
   redirectUri?: string;
-  /** Where the browser goes on, if the interaction has its result already. */
-  resumeUrl?: string;
-  /** These give the URL where the browser goes on. */
-  succeed(authentication: Authentication): Promise<string>;
-  consent(): Promise<string>;
-  deny(): Promise<string>;
+  hasResult: boolean;
+  /** Where the browser goes on, once there is a result. */
+  resumeUrl: string;
+  /** Stores what `redeem` gives in the same transaction, and says whether there was anything. */
+  succeed(redeem: (transaction: Transaction) => Promise<Authentication | undefined>): Promise<boolean>;
+  consent(): Promise<void>;
+  deny(): Promise<void>;
 }
 
 /** Finds the interaction that the browser's cookie names. */
 export type FindInteraction = (context: Context) => Promise<Interaction | undefined>;
+
+/** Whether this browser was given that interaction's cookie. Reads no record, so the interaction may have ended. */
+export type OwnsInteraction = (context: Context, uid: string) => boolean;
 
 /** The console's side of the code flow. It shares our process, so it redeems its code without a request. */
 export interface ConsoleSignIn {

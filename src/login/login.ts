@@ -4,20 +4,23 @@ import type { MobileIdClient } from '../mobileid/client.ts';
 import type { Trust } from '../mobileid/pki/trust.ts';
 import type { Method } from '../mobileid/terms/profiles.ts';
 import type { Store } from '../store/store.ts';
+import type { Watch } from './driver/watch.ts';
 import type { FindBackchannelRequest } from './interactions.ts';
+import type { CallTimes } from './phone/call-times.ts';
 
 /*
  * One attempt:
  *
- *   queued ──send──▶ waiting ──verified and admitted──▶ approved ──redeemed once──▶ used
- *      └───────────────┴───────────────────────────────────┴──▶ failed
+ *   waiting ──verified and admitted──▶ approved ──redeemed once──▶ used
+ *      └──────────────────────────────────┴──▶ failed
  *
- *   start.ts      the form was posted: limits, then a queued attempt
- *   advance.ts    takes the next step: send.ts, or poll.ts, or the end of what is overdue
- *   admission.ts  a signature came: is it good, and may its owner enter?
- *   finish.ts     the browser redeems an approval, or cancels; without a browser, backchannel.ts does
+ *   attempt/start.ts      a door asks for a confirmation: limits, then a stored attempt
+ *   attempt/send.ts       the instance that stored it makes the phone ring
+ *   driver/driver.ts      any instance takes the later steps: attempt/poll.ts, or the end of what is overdue
+ *   attempt/admission.ts  a signature came: is it good, and may its owner enter?
+ *   attempt/finish.ts     the browser redeems an approval, or cancels; without a browser, backchannel.ts does
  *
- * Every step is a conditional update, so any instance may take it and only one does.
+ * Every change of state is a conditional update, so only one of those who try it succeeds.
  * directory/audit/refusals.ts lists every reason for failing.
  */
 
@@ -38,6 +41,9 @@ export interface LoginRules {
   termsUrl?: string;
   firstPollMs: number;
   pollMs: number;
+  /** What the pause between status queries grows to. */
+  slowestPollMs: number;
+  limitWaiting: number;
   limitPerNumber: number;
   limitPerAddress: number;
   signaturesPerHour: number;
@@ -51,6 +57,8 @@ export interface Login {
   clock: Clock;
   log: Logger;
   findBackchannelRequest: FindBackchannelRequest;
+  watch: Watch;
+  callTimes: CallTimes;
   /** Fires when the server stops, for calls that would keep it waiting for a person. */
   stopping: AbortSignal;
 }

@@ -2,7 +2,7 @@ import type { Middleware } from 'koa';
 import { type Configuration, type JWKS, Provider } from 'oidc-provider';
 import { LANGUAGES } from '../basics/language.ts';
 import { SCOPES, SIGNING_ALGORITHMS } from '../directory/clients/client-options.ts';
-import type { Driver } from '../login/attempt/driver.ts';
+import type { Driver } from '../login/driver/driver.ts';
 import type { Login } from '../login/login.ts';
 import { readForm } from '../pages/form.ts';
 import type { Pages } from '../pages/pages.ts';
@@ -17,12 +17,14 @@ import {
 import { MAX_KEY_SET_BYTES, outgoingFetch } from './clients/outgoing.ts';
 import { throttleUserCodes } from './clients/throttling.ts';
 import { cibaFeature } from './flows/ciba.ts';
+import { INTERACTION_COOKIE } from './flows/interactions.ts';
 import { queueLogouts, withoutRetiredHint } from './flows/logout.ts';
 import { devicePages, errorPage, logoutPages } from './flows/protocol-pages.ts';
 import { requireLibraryParts } from './library-parts.ts';
 import { OidcAdapter } from './records/adapter.ts';
 import { commitChanges } from './records/commit.ts';
 import { ACR_VALUES } from './requests/acr.ts';
+import { arrivalsInLine } from './requests/arrivals.ts';
 import { checkRequestObject, extraParameters } from './requests/parameters.ts';
 import { loadGrant, loginPolicy } from './requests/policy.ts';
 import { accountFinder, findAccount, subjectAt } from './tokens/accounts.ts';
@@ -99,6 +101,7 @@ export function createProvider(options: ProviderOptions, jwks: JWKS): Provider {
     log.error({ err: error, requestId: context.res.getHeader('X-Request-Id') }, 'A request failed'),
   );
   provider.use(pageRequests(pages));
+  provider.use(arrivalsInLine(options.driver, pages));
   provider.use(withoutRetiredHint(jwks));
   provider.use(commitChanges(provider, login, pages));
   return provider;
@@ -137,7 +140,7 @@ function cookies({ issuer, login, pages }: ProviderOptions): Configuration['cook
   const prefix = issuer.startsWith('https:') && path === '/' ? '__Host-' : '';
   return {
     keys: [login.store.vault.cookieKey],
-    names: { session: `${prefix}mid_session`, interaction: 'mid_interaction', resume: 'mid_resume' },
+    names: { session: `${prefix}mid_session`, interaction: INTERACTION_COOKIE, resume: 'mid_resume' },
     long: { httpOnly: true, sameSite: 'lax', path },
   };
 }

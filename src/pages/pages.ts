@@ -65,10 +65,10 @@ export class Pages {
     context: Context,
     problem: Problem,
     status: number,
-    more: { detail?: string; uiLocales?: string } = {},
+    { uiLocales, ...more }: { detail?: string; uiLocales?: string; retryUrl?: string } = {},
   ): void {
-    const language = chooseLanguage(context, more.uiLocales);
-    this.render(context, { view: 'problem', language, status, locals: { problem, detail: more.detail } });
+    const language = chooseLanguage(context, uiLocales);
+    this.render(context, { view: 'problem', language, status, locals: { problem, ...more } });
   }
 
   #policy(leadsTo: string | undefined): string {

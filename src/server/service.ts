@@ -5,15 +5,17 @@ import type { Administration } from '../admin/administration.ts';
 import { apiRoutes } from '../admin/api/routes.ts';
 import { consoleRoutes } from '../admin/console/routes.ts';
 import { type Clock, systemClock } from '../basics/clock.ts';
-import { Driver } from '../login/attempt/driver.ts';
+import { Driver } from '../login/driver/driver.ts';
+import { Watch } from '../login/driver/watch.ts';
 import { Heartbeat } from '../login/heartbeat.ts';
-import type { FindBackchannelRequest, FindInteraction } from '../login/interactions.ts';
+import type { FindBackchannelRequest, FindInteraction, OwnsInteraction } from '../login/interactions.ts';
 import type { Login } from '../login/login.ts';
+import { CallTimes } from '../login/phone/call-times.ts';
 import { loginRoutes } from '../login/web/routes.ts';
 import { LogoutCourier } from '../notices/logout-courier.ts';
 import { backchannelRequest } from '../oidc/flows/ciba.ts';
 import { consoleSignIn } from '../oidc/flows/console-sign-in.ts';
-import { interactionFinder } from '../oidc/flows/interactions.ts';
+import { interactionFinder, interactionOwner } from '../oidc/flows/interactions.ts';
 import { logoutTokens } from '../oidc/flows/logout-token.ts';
 import { rotatingProvider } from '../oidc/signing-keys.ts';
 import { Pages, type Site } from '../pages/pages.ts';
@@ -26,7 +28,8 @@ import { basePathOf, edge } from './http/edge.ts';
 import { healthRoutes } from './http/health.ts';
 import { ProxyWatch } from './http/proxy-watch/proxy-watch.ts';
 import { createLog, logAuditRecord } from './log.ts';
-import { metricsRoutes } from './metrics.ts';
+import { startMetrics } from './metrics/metrics.ts';
+import { timedClient } from './metrics/timed-client.ts';
 import { brandOf } from './settings/branding.ts';
 import { loginRules } from './settings/login-rules.ts';
 import type { ServerSettings } from './settings/server-settings.ts';
@@ -42,6 +45,8 @@ export interface Service {
   handle: RequestListener;
   store: Store;
   log: Logger;
+  /** Answers the held polls, which would keep the port from closing. */
+  drain(): void;
   /** Lets steps under way finish first. */
   close(): Promise<void>;
 }
@@ -62,7 +67,8 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
   const pages = new Pages({ basePath: basePathOf(issuer), brand: brandOf(settings), demo });
   store.auditListeners.add((record) => logAuditRecord(log, record));
   const credentials = new LiveCredentials(settings, clock, log);
-  const { mobileId } = credentials;
+  const callTimes = new CallTimes();
+  const mobileId = timedClient(credentials.mobileId, callTimes);
   const rules = loginRules(settings, credentials);
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
@@ -75,6 +81,8 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
     clock,
     log,
     findBackchannelRequest,
+    watch: new Watch(store, rules.limitWaiting),
+    callTimes,
     stopping: stopping.signal,
   };
   const driver = new Driver(login);
@@ -87,6 +95,8 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
     settings.KEY_ROTATION_DAYS,
   );
   const findInteraction: FindInteraction = (context) => interactionFinder(provider.current(), login)(context);
+  const ownsInteraction: OwnsInteraction = (context, uid) =>
+    interactionOwner(provider.current())(context, uid);
   const courier = new LogoutCourier(login, logoutTokens(provider.current));
   const heartbeat = new Heartbeat(login);
   const proxyWatch = new ProxyWatch(login, settings);
@@ -102,14 +112,24 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
     health: () => heartbeat.health,
     certificates: () => certificatesInUse(credentials.settings),
   };
+  const metrics = settings.METRICS_TOKEN
+    ? await startMetrics(settings.METRICS_TOKEN, { administration, login, driver })
+    : undefined;
   const routers = [
-    loginRoutes({ login, driver, pages, heartbeat, findInteraction }),
+    loginRoutes({ login, driver, pages, heartbeat, findInteraction, ownsInteraction }),
     consoleRoutes({ ...administration, pages, signIn: consoleSignIn(store, provider.current) }),
     apiRoutes(administration),
     healthRoutes(store, heartbeat),
-    ...(settings.METRICS_TOKEN ? [await metricsRoutes(settings.METRICS_TOKEN, administration)] : []),
+    ...(metrics ? [metrics.router] : []),
   ];
-  const app = createApp({ issuer, pages, routers, provider: provider.handle, log });
+  const app = createApp({
+    issuer,
+    pages,
+    routers,
+    provider: provider.handle,
+    log,
+    onAnswered: metrics?.onAnswered,
+  });
 
   const background = startBackground(settings, {
     login,
@@ -124,7 +144,9 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
     handle: edge(issuer, settings.TRUST_PROXY, proxyWatch, app.callback()),
     store,
     log,
+    drain: () => login.watch.drain(),
     async close() {
+      login.watch.drain();
       stopping.abort();
       await background.stop();
       await Promise.all([credentials.close(), store.close()]);

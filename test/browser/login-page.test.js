@@ -5,6 +5,7 @@ import { describeNeeding } from '../support/prerequisites.js';
 import { newNumber, useStack } from '../support/stack.js';
 import { waitFor } from '../support/wait-for.js';
 
+const POLL = /\/status(?:\?|$)/;
 describeNeeding(['chromium'], 'the login page in a browser', () => {
   const terms = { MID_AUTO_ACTIVATION: 'true', MID_TERMS_URL: 'https://terms.example/' };
   const stack = useStack(() => ({ settings: { ENROLLMENT: 'open', ...terms } }));
@@ -50,18 +51,33 @@ describeNeeding(['chromium'], 'the login page in a browser', () => {
     const { page, phone } = login;
     const shown = await page.getByRole('timer').textContent();
     await page.getByRole('timer').filter({ hasNotText: shown }).waitFor();
-    await page.reload();
-    expect(await page.locator('#reference').textContent()).toBe(login.reference);
-
     let polls = 0;
-    await page.route('**/status', (route) =>
+    await page.route(POLL, (route) =>
       polls++ % 2 ? route.abort() : route.fulfill({ status: 502, body: 'Bad' }),
     );
+    await page.reload();
+    expect(await page.locator('#reference').textContent()).toBe(login.reference);
     await page.getByText('The connection is interrupted').waitFor();
     phone.approve();
-    await page.unroute('**/status');
+    await page.unroute(POLL);
     await expectArrival(login);
     expect(phone.received).toBe(1);
+  });
+
+  test('the wait needs one held poll, however long it takes', async () => {
+    const login = await waitingPage();
+    const polls = [];
+    login.page.on(
+      'request',
+      (request) => POLL.test(request.url()) && polls.push(new URL(request.url()).search),
+    );
+    await login.page.reload();
+    await waitFor(() => polls.length > 0);
+    const asked = login.phone.statusQueries;
+    await waitFor(() => login.phone.statusQueries > asked + 30);
+    login.phone.approve();
+    await expectArrival(login);
+    expect(polls).toEqual(['?wait=1']);
   });
 
   test('a second tab shows the same wait, and follows a cancel in the first', async () => {
@@ -94,8 +110,9 @@ describeNeeding(['chromium'], 'the login page in a browser', () => {
   test('the policy lets a form post end at the application', async () => {
     const login = await waitingPage();
     const stale = await login.page.context().newPage();
-    await login.page.route('**/status', (route) => route.abort());
-    await stale.route('**/status', (route) => route.abort());
+    await login.page.route(POLL, (route) => route.abort());
+    await stale.route(POLL, (route) => route.abort());
+    await login.page.reload();
     await stale.goto(login.page.url());
     // A result is there but was not followed yet, so the cancel's redirects lead on to the application.
     await login.page.request.get(`${login.page.url()}/abort`, { maxRedirects: 0 });
@@ -107,7 +124,7 @@ describeNeeding(['chromium'], 'the login page in a browser', () => {
   test('the wait does not reload under a form that is on its way', async () => {
     const { page, phone } = await waitingPage();
     const seen = [];
-    page.on('request', (request) => seen.push(request.url().split('/').at(-1)));
+    page.on('request', (request) => seen.push(new URL(request.url()).pathname.split('/').at(-1)));
     const held = new Promise((resolve) => void page.route('**/cancel', resolve));
     await page.getByRole('button', { name: 'Cancel' }).click({ noWaitAfter: true });
     const form = await held;

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
-import { LEASE_MS } from '../../src/login/attempt/lease.ts';
+import { LEASE_MS } from '../../src/login/attempt/pace.ts';
 import { runCommand } from '../support/command.js';
 import { describeEachDatabase, newPostgresql, runSql, SECRET_KEY } from '../support/databases.js';
 import { describeNeeding } from '../support/prerequisites.js';

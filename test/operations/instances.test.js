@@ -2,7 +2,8 @@ import { once } from 'node:events';
 import { request as httpRequest } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { rotateKeys } from '../../src/directory/keys/signing-keys.ts';
-import { LEASE_MS } from '../../src/login/attempt/lease.ts';
+import { LEASE_MS } from '../../src/login/attempt/pace.ts';
+import { metric, METRICS_TOKEN } from '../support/metrics.js';
 import { describeNeeding } from '../support/prerequisites.js';
 import { waitFor } from '../support/wait-for.js';
 import { Cluster } from './cluster.js';
@@ -15,7 +16,9 @@ const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
 describeNeeding(['postgresql'], 'two processes on one PostgreSQL', () => {
   const cluster = new Cluster();
-  beforeAll(() => cluster.start({ LIMIT_PER_NUMBER: `${PER_NUMBER}`, LIMIT_PER_ADDRESS: `${PER_ADDRESS}` }));
+  beforeAll(() =>
+    cluster.start({ LIMIT_PER_NUMBER: `${PER_NUMBER}`, LIMIT_PER_ADDRESS: `${PER_ADDRESS}`, METRICS_TOKEN }),
+  );
   beforeEach(() => cluster.startInstances());
   afterAll(() => cluster.close());
 
@@ -31,6 +34,11 @@ describeNeeding(['postgresql'], 'two processes on one PostgreSQL', () => {
     const login = await cluster.begin(cluster.newPhone());
     await waitFor(() => login.phone.statusQueries > 0);
     return login;
+  }
+
+  async function untilBothHold() {
+    for (const { url } of cluster.instances)
+      await waitFor(async () => (await metric(url, 'held_polls')) === 1);
   }
 
   async function expectSignedIn(login) {
@@ -60,6 +68,15 @@ describeNeeding(['postgresql'], 'two processes on one PostgreSQL', () => {
       const { callback } = await logins[0].visitor.open(again.url);
       expect((await again.finish(callback)).claims().sub).toBe(tokens.claims().sub);
       expect(logins[0].phone.received).toBe(1);
+    });
+
+    test('polls that both hold are both answered, whichever has the signature', async () => {
+      const login = await waitingLogin();
+      const answers = several(2, () => login.visitor.heldStatus(login.page));
+      await untilBothHold();
+      login.phone.approve();
+      expect(await answers).toEqual([{ state: 'approved' }, { state: 'approved' }]);
+      await expectSignedIn(login);
     });
 
     test('a form sent to both at once rings once, and a code sent to both at once is redeemed once', async () => {
@@ -173,6 +190,19 @@ describeNeeding(['postgresql'], 'two processes on one PostgreSQL', () => {
       expect(await count("counters WHERE name = 'signatures'")).toBe(1);
       expect((await cluster.application.userinfo(tokens)).sub).toBe(tokens.claims().sub);
       expect(cluster.instances.flatMap(({ errors }) => errors)).toEqual([]);
+    });
+
+    test('on SIGTERM its held poll is answered rather than cut off, and the other finishes the login', async () => {
+      const login = await waitingLogin();
+      const answers = [1, 2].map(() => login.visitor.heldStatus(login.page));
+      await untilBothHold();
+      expect((await cluster.instances[0].stop('SIGTERM')).code).toBe(0);
+      login.phone.approve();
+      expect((await Promise.all(answers)).map(({ state }) => state).toSorted()).toEqual([
+        'approved',
+        'waiting',
+      ]);
+      await expectSignedIn(login);
     });
 
     test('on SIGTERM a request in flight is answered, and the signature request that it starts is seen through', async () => {

@@ -15,6 +15,7 @@ import { describeNeeding, found } from '../support/prerequisites.js';
 import { newNumber, startStack } from '../support/stack.js';
 import { temporaryFolder } from '../support/temporary-folder.js';
 import { Visitor } from '../support/visitor.js';
+import { waitFor } from '../support/wait-for.js';
 
 const SECTION = readFileSync(new URL('../../docs/operations.md', import.meta.url), 'utf8')
   .split(/^## /m)
@@ -150,6 +151,17 @@ describeNeeding(['nginx', 'postgresql'], 'behind nginx, with an issuer that has 
       expect(kept.filter((cookie) => !/; secure\b/i.test(cookie))).toEqual([]);
       expect(await stack.loginRecords(number)).toMatchObject([{ address }]);
     });
+  });
+
+  test('a held poll gets through', async () => {
+    const number = await stack.addUser();
+    comeFrom('127.0.0.9');
+    const { visitor, page } = await stack.begin(number);
+    const answer = visitor.heldStatus(page);
+    const phone = await stack.ringing(number, page);
+    await waitFor(() => phone.statusQueries > 10);
+    phone.approve();
+    expect(await answer).toEqual({ state: 'approved' });
   });
 
   test('each address has its own limit, which it cannot escape by naming another', async () => {

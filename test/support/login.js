@@ -1,12 +1,17 @@
 import { readFileSync } from 'node:fs';
 import { pino } from 'pino';
 import { addUser } from '../../src/directory/users/users.ts';
-import { startAttempt } from '../../src/login/attempt/start.ts';
+import { redeem } from '../../src/login/attempt/finish.ts';
+import { send } from '../../src/login/attempt/send.ts';
+import { storeAttempt } from '../../src/login/attempt/start.ts';
+import { Steps } from '../../src/login/driver/steps.ts';
+import { Watch } from '../../src/login/driver/watch.ts';
+import { CallTimes } from '../../src/login/phone/call-times.ts';
 import { MobileIdClient } from '../../src/mobileid/client.ts';
 import { loadTrust } from '../../src/mobileid/pki/trust.ts';
 import { startSimulator } from '../../src/simulator/simulator.ts';
 import { openStore } from '../../src/store/store.ts';
-import { SECRET_KEY } from './databases.js';
+import { runSql, SECRET_KEY } from './databases.js';
 import { newNumber } from './stack.js';
 import { temporaryFolder } from './temporary-folder.js';
 
@@ -35,6 +40,8 @@ export async function startBareLogin(database) {
     method: 'default',
     firstPollMs: 10_000,
     pollMs: 2000,
+    slowestPollMs: 5000,
+    limitWaiting: 1500,
     limitPerNumber: 5,
     limitPerAddress: 1000,
     signaturesPerHour: 1000,
@@ -45,6 +52,8 @@ export async function startBareLogin(database) {
     rules,
     clock,
     log: pino({ level: 'silent' }),
+    watch: new Watch(store, rules.limitWaiting),
+    callTimes: new CallTimes(),
     stopping: new AbortController().signal,
   };
   let interactions = 0;
@@ -55,21 +64,31 @@ export async function startBareLogin(database) {
     pass: (milliseconds) => (now += milliseconds),
     addUser: async () =>
       (await addUser({ store, clock, actor: { name: 'test' } }, { number: newNumber() })).msisdn,
-    /** Gives a function that reads the attempt as it stands. */
-    async start(msisdn, { address = '192.0.2.1', ...changedRules } = {}) {
+    /** Gives a function that reads the attempt as it stands. Its `send` makes the phone ring. */
+    async start(msisdn, { address = '192.0.2.1', client, wishes = {}, ...changedRules } = {}) {
       const interactionUid = `interaction ${++interactions}`;
-      const client = { id: 'shop', name: 'Shop', countries: [] };
       const request = {
         interactionUid,
-        client,
+        client: { id: 'shop', name: 'Shop', countries: [], ...client },
         msisdn,
         address,
         language: 'en',
-        wishes: {},
+        wishes,
       };
-      await startAttempt({ ...login, rules: { ...rules, ...changedRules } }, request);
-      return () => store.attempts.latestOf(interactionUid);
+      const started = await storeAttempt({ ...login, rules: { ...rules, ...changedRules } }, request);
+      return Object.assign(() => store.attempts.latestOf(interactionUid), {
+        send: (using = login) => send(using, started.attempt, started.toSend.user),
+      });
     },
+    /** One round of an instance of its own, to its end. */
+    async takeSteps(using = login) {
+      const steps = new Steps(using);
+      await steps.tick();
+      await steps.settle();
+    },
+    /** Keeps one test's attempts out of the next one's rounds. */
+    abandonAttempts: () => runSql(database, 'UPDATE attempts SET due_at = NULL'),
+    redeem: (attempt) => store.transaction((transaction) => redeem(transaction, attempt, clock())),
     records: (msisdn) => store.audit.list({ event: 'login', msisdn }, 100),
     close: () => Promise.all([store.close(), simulator.close(), ...clients.map((client) => client.close())]),
   };

@@ -127,6 +127,7 @@ export async function startStack({
     },
 
     async close() {
+      service.drain();
       await listening.close();
       await service.close();
       await simulator.close();

@@ -67,10 +67,15 @@ export class Visitor {
     return JSON.parse((await this.request(below(page, 'status'))).html);
   }
 
+  /** Answers once the attempt has changed. */
+  async heldStatus(page) {
+    return JSON.parse((await this.request(new URL('?wait=1', below(page, 'status')))).html);
+  }
+
   /** Polls until the wait is over, then reloads, as the page's script does. */
   async outcome(page) {
     if (!page.reference) return page;
-    await waitFor(async () => (await this.status(page)).state !== 'waiting');
+    await waitFor(async () => (await this.heldStatus(page)).state !== 'waiting');
     return this.open(page.url);
   }
 }

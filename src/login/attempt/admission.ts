@@ -13,11 +13,9 @@ import type { Login } from '../login.ts';
 import { contentOf } from '../phone/phone-text.ts';
 import { type Applicant, firstRefusal } from '../rules/admission-checks.ts';
 import { forcedMethod } from '../rules/demands.ts';
-import { refuse } from './finish.ts';
+import { REDEEM_WITHIN_MS, refuse } from './finish.ts';
 import { awaitsCode, holdSignature } from './number-matching.ts';
 
-/** A phone's browser sleeps while its owner confirms in the App, and may take a while to wake. */
-export const REDEEM_WITHIN_MS = 5 * 60_000;
 const FOR_AN_ADMIN = new Set<Reason>([
   'serial_changed',
   'certificate_changed',
@@ -60,6 +58,7 @@ export async function admit(login: Login, attempt: Attempt, signed: Signed): Pro
     const proof = { evidenceId: await keepEvidence(account), transactionId: signed.transactionId };
     return approve(transaction, applicant, account, proof, now);
   });
+  login.watch.ended(attempt.id);
 }
 
 function findingsOf({ findings, demands }: Attempt, { method, location }: Signed): Findings {

@@ -1,13 +1,18 @@
+import { later } from '../../basics/clock.ts';
 import { failAttempt, useAttempt } from '../../directory/audit/attempt-records.ts';
 import { type Refusal, REFUSALS } from '../../directory/audit/refusals.ts';
 import { lockUser } from '../../directory/users/access.ts';
+import type { Transaction } from '../../store/store.ts';
 import type { Attempt, AttemptChanges } from '../../store/tables/attempts.ts';
 import { type Authentication, authenticationOf } from '../authentication.ts';
 import type { Login } from '../login.ts';
 
+/** A phone's browser sleeps while its owner confirms in the App, and may take a while to wake. */
+export const REDEEM_WITHIN_MS = 5 * 60_000;
+
 /** Fails the attempt, unless it has ended already. */
 export async function refuse(
-  { store, clock, log }: Login,
+  { store, clock, log, watch }: Login,
   attempt: Attempt,
   refusal: Refusal,
   learned?: AttemptChanges,
@@ -15,6 +20,7 @@ export async function refuse(
   const failed = await store.transaction((transaction) =>
     failAttempt(transaction, attempt, refusal, clock(), learned),
   );
+  watch.ended(attempt.id);
   const outcome = REFUSALS[refusal.reason];
   // These are for the operator to fix. The rest is everyday life.
   if (failed && ['service_unavailable', 'signature_invalid', 'rate_limited'].includes(outcome)) {
@@ -26,21 +32,22 @@ export async function refuse(
 }
 
 /** Gives the authentication to one caller, once. */
-export function redeem({ store, clock }: Login, attempt: Attempt): Promise<Authentication | undefined> {
-  return store.transaction(async (transaction) => {
-    const user = await lockUser(transaction, attempt.msisdn);
-    const now = clock();
-    if (!attempt.dueAt || attempt.dueAt <= now) {
-      await failAttempt(transaction, attempt, { reason: 'not_redeemed' }, now);
-      return undefined;
-    }
-    if (!user?.enabled || user.id !== attempt.userId || user.pin?.serial !== attempt.serial) {
-      await failAttempt(transaction, attempt, { reason: 'access_ended' }, now);
-      return undefined;
-    }
-    const used = await useAttempt(transaction, attempt, now);
-    if (!used) return undefined;
-    await transaction.users.noteLogin(user.id, now);
-    return authenticationOf(used, user);
-  });
+export async function redeem(
+  transaction: Transaction,
+  attempt: Attempt,
+  now: Date,
+): Promise<Authentication | undefined> {
+  const user = await lockUser(transaction, attempt.msisdn);
+  if (!attempt.approvedAt || later(attempt.approvedAt, REDEEM_WITHIN_MS) <= now) {
+    await failAttempt(transaction, attempt, { reason: 'not_redeemed' }, now);
+    return undefined;
+  }
+  if (!user?.enabled || user.id !== attempt.userId || user.pin?.serial !== attempt.serial) {
+    await failAttempt(transaction, attempt, { reason: 'access_ended' }, now);
+    return undefined;
+  }
+  const used = await useAttempt(transaction, attempt, now);
+  if (!used) return undefined;
+  await transaction.users.noteLogin(user.id, now);
+  return authenticationOf(used, user);
 }

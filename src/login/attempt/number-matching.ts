@@ -6,6 +6,7 @@ import type { Login } from '../login.ts';
 import { CODE_DIGITS } from '../phone/reference.ts';
 import { isOpen } from '../rules/limits.ts';
 import { refuse } from './finish.ts';
+import { isPastDeadline } from './pace.ts';
 
 /** For someone who confirms first, in the last moment, and types afterwards. */
 const TIME_TO_TYPE_MS = 30_000;
@@ -29,14 +30,20 @@ export async function holdSignature(
     findings: { ...findings, heldSignature: Buffer.from(signed.signature).toString('base64') },
     expiresAt: extend ? typingEnds : attempt.expiresAt,
     pollProblem: null,
-    dueAt: later(now, login.rules.pollMs),
+    // The code may have been typed since the attempt was read.
+    dueAt: now,
   });
+  if (extend) login.watch.changed(attempt.id);
 }
 
 /** Only the first try is stored, however many arrive at once. What cannot be a code is no try. */
 export async function tryCode(login: Login, attempt: Attempt, typed: string): Promise<void> {
   const code = typed.normalize('NFKC').replace(/\s/g, '');
   if (!isOpen(attempt) || !attempt.demands.code || code.length !== CODE_DIGITS || /\D/.test(code)) return;
+  if (isPastDeadline(attempt, login.clock())) return;
   const first = await login.store.attempts.typeCode(attempt.id, code);
-  if (first && code !== attempt.demands.code) await refuse(login, attempt, { reason: 'wrong_code' });
+  if (!first) return;
+  if (code !== attempt.demands.code) return refuse(login, attempt, { reason: 'wrong_code' });
+  if (attempt.findings.heldSignature)
+    await login.store.attempts.move(attempt.id, ['waiting'], { dueAt: login.clock() });
 }

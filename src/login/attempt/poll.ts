@@ -1,44 +1,33 @@
 import { later } from '../../basics/clock.ts';
 import type { Outcome } from '../../mobileid/terms/outcome.ts';
-import type { Method } from '../../mobileid/terms/profiles.ts';
 import type { Attempt } from '../../store/tables/attempts.ts';
 import type { Login } from '../login.ts';
-import { forcedMethod } from '../rules/demands.ts';
+import { refusalFor } from '../phone/outcomes.ts';
 import { admit } from './admission.ts';
 import { refuse } from './finish.ts';
-import { refusalFor } from './outcomes.ts';
+import { awaitsCode } from './number-matching.ts';
+import { askAgain, isPastDeadline, type StillWaiting } from './pace.ts';
 
-/** Time to collect a signature made in the last moment. */
-const GRACE_MS = 10_000;
+/** Mobile ID signs only in time. If we are late to ask, that must not cost the person their login, within reason. */
+const LAST_QUERY_MS = 120_000;
 
-export async function poll(login: Login, attempt: Attempt): Promise<void> {
-  const { transactionId, msisdn, pollProblem } = attempt;
+export async function poll(login: Login, attempt: Attempt): Promise<StillWaiting | void> {
+  const { transactionId, msisdn } = attempt;
   // Whoever was sending died before the answer. The phone may have rung, so we do not send again.
   if (!transactionId) return refuse(login, attempt, { reason: 'interrupted' });
-  if (login.clock() >= later(attempt.expiresAt, GRACE_MS)) {
-    const unreachable = pollProblem !== null && {
-      reason: 'service_unreachable' as const,
-      detail: pollProblem,
-    };
-    return refuse(login, attempt, unreachable || { reason: 'deadline_passed' });
-  }
+  const now = login.clock();
+  if (now >= later(attempt.expiresAt, LAST_QUERY_MS)) return giveUp(login, attempt, attempt.pollProblem);
 
   const held = attempt.findings.heldSignature;
+  if (held && awaitsCode(attempt))
+    return isPastDeadline(attempt, now) ? giveUp(login, attempt, null) : askAgain(login, attempt);
   if (held)
     return admit(login, attempt, { kind: 'signed', transactionId, signature: Buffer.from(held, 'base64') });
 
   const outcome = await login.mobileId.queryStatus({ transactionId, msisdn });
   if (outcome.kind !== 'pending' && outcome.kind !== 'unavailable') return conclude(login, attempt, outcome);
-  await login.store.attempts.step(attempt, {
-    pollProblem: outcome.kind === 'unavailable' ? refusalFor(outcome).detail : null,
-    dueAt: later(login.clock(), login.rules.pollMs),
-  });
-}
-
-/** A SIM needs some seconds to show the request. The App does not. */
-export function firstPollAt({ rules, clock }: Login, attempt: Attempt, method?: Method): Date {
-  const usesApp = (method ?? forcedMethod(attempt.demands.profile)) === 'app';
-  return later(clock(), usesApp ? rules.pollMs : rules.firstPollMs);
+  const problem = outcome.kind === 'unavailable' ? (refusalFor(outcome).detail ?? null) : null;
+  return isPastDeadline(attempt, now) ? giveUp(login, attempt, problem) : askAgain(login, attempt, problem);
 }
 
 export function conclude(
@@ -49,4 +38,12 @@ export function conclude(
   return outcome.kind === 'signed'
     ? admit(login, attempt, outcome)
     : refuse(login, attempt, refusalFor(outcome));
+}
+
+function giveUp(login: Login, attempt: Attempt, detail: string | null): Promise<void> {
+  return refuse(
+    login,
+    attempt,
+    detail === null ? { reason: 'deadline_passed' } : { reason: 'service_unreachable', detail },
+  );
 }

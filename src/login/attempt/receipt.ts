@@ -2,7 +2,7 @@ import { aboutAttempt } from '../../directory/audit/attempt-records.ts';
 import { receiptText } from '../../mobileid/terms/text.ts';
 import type { Attempt } from '../../store/tables/attempts.ts';
 import type { Login } from '../login.ts';
-import { refusalFor } from './outcomes.ts';
+import { refusalFor } from '../phone/outcomes.ts';
 
 /** Tells the phone of an accepted login, and records what the person did with that. Never sent twice. */
 export async function sendReceipt(login: Login, attempt: Attempt, application: string): Promise<void> {

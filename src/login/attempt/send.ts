@@ -2,44 +2,49 @@ import { later } from '../../basics/clock.ts';
 import { aboutAttempt } from '../../directory/audit/attempt-records.ts';
 import { transactionTimeoutMs } from '../../mobileid/terms/timeouts.ts';
 import type { Attempt } from '../../store/tables/attempts.ts';
+import type { User } from '../../store/tables/users/users.ts';
 import type { Login } from '../login.ts';
 import { contentOf } from '../phone/phone-text.ts';
 import { isOverCeiling } from '../rules/limits.ts';
 import { refuse } from './finish.ts';
-import { claim, keepingClaim } from './lease.ts';
-import { conclude, firstPollAt } from './poll.ts';
+import { firstPollAt } from './pace.ts';
+import { conclude } from './poll.ts';
 import { imitateSend, reasonToWithhold } from './withholding.ts';
 
-export async function send(login: Login, claimed: Attempt): Promise<void> {
-  const { store, rules, clock } = login;
-  if (clock() >= claimed.expiresAt) return refuse(login, claimed, { reason: 'interrupted' });
-  const user = await store.users.getByNumber(claimed.msisdn);
-  const withheld = await reasonToWithhold(login, claimed, user);
-  if (typeof withheld === 'object') return refuse(login, claimed, withheld, { userId: user?.id });
-  if (await isOverCeiling(login, !withheld)) {
-    return refuse(login, claimed, { reason: 'hourly_ceiling' }, { userId: user?.id, counted: false });
-  }
-  const attempt = await claim(login, claimed, {
-    userId: user?.id ?? null,
-    withheld,
-    expiresAt: later(clock(), transactionTimeoutMs(claimed.demands.profile)),
-  });
-  if (!attempt) return;
-  if (withheld) return imitateSend(login, attempt);
+/** A page's clock is corrected only if it is off by more. */
+const NOTICEABLE_MS = 2000;
 
+/** Only for the instance that has just stored the attempt. */
+export async function send(login: Login, attempt: Attempt, user: User | undefined): Promise<void> {
+  const { store, rules, clock } = login;
+  if (clock() >= attempt.expiresAt) return refuse(login, attempt, { reason: 'interrupted' });
+  const withheld = await reasonToWithhold(login, attempt, user);
+  if (typeof withheld === 'object') return refuse(login, attempt, withheld);
+  if (await isOverCeiling(login, !withheld))
+    return refuse(login, attempt, { reason: 'hourly_ceiling' }, { counted: false });
+  if (withheld)
+    return imitateSend(login, { ...attempt, withheld, expiresAt: correctedExpiry(attempt, clock()) });
+
+  if (!(await store.attempts.isWaiting(attempt.id))) return;
   if (rules.termsUrl && attempt.demands.termsAccepted) {
     // Before the request, which may activate.
     const accepted = { event: 'terms.accepted', outcome: 'success', detail: rules.termsUrl };
     await store.audit.append({ ...aboutAttempt(attempt, clock()), ...accepted });
   }
-  await ring(login, attempt);
+  await ring(login, { ...attempt, expiresAt: correctedExpiry(attempt, clock()) });
+}
+
+/** The phone's time starts with the request, which may have had to wait for the database. */
+function correctedExpiry({ expiresAt, demands }: Attempt, sentAt: Date): Date {
+  const actual = later(sentAt, transactionTimeoutMs(demands.profile));
+  return actual > later(expiresAt, NOTICEABLE_MS) ? actual : expiresAt;
 }
 
 async function ring(login: Login, attempt: Attempt): Promise<void> {
   const { msisdn, language, demands } = attempt;
   // The link that opens the App comes with an acknowledgement, which a synchronous request lacks.
   const mode = demands.appReturnUrl ? 'async' : login.rules.mode;
-  const request = login.mobileId.requestSignature({
+  const outcome = await login.mobileId.requestSignature({
     msisdn,
     text: contentOf(attempt),
     language,
@@ -49,7 +54,6 @@ async function ring(login: Login, attempt: Attempt): Promise<void> {
     app2app: demands.appReturnUrl ? { redirectUri: demands.appReturnUrl } : undefined,
     signal: mode === 'sync' ? login.stopping : undefined,
   });
-  const outcome = await (mode === 'sync' ? keepingClaim(login, attempt, request) : request);
   if (outcome.kind === 'unavailable' && login.stopping.aborted)
     return refuse(login, attempt, { reason: 'interrupted' });
   if (outcome.kind !== 'pending') return conclude(login, attempt, outcome);
@@ -57,6 +61,8 @@ async function ring(login: Login, attempt: Attempt): Promise<void> {
     transactionId: outcome.transactionId,
     findings: { ...attempt.findings, method: outcome.method },
     appUrl: demands.appReturnUrl ? outcome.appUrl : undefined,
+    expiresAt: attempt.expiresAt,
     dueAt: firstPollAt(login, attempt, outcome.method),
   });
+  if (demands.appReturnUrl) login.watch.changed(attempt.id);
 }

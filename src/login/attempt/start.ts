@@ -6,6 +6,7 @@ import type { Msisdn } from '../../mobileid/terms/msisdn.ts';
 import { transactionTimeoutMs } from '../../mobileid/terms/timeouts.ts';
 import type { Demands } from '../../store/tables/attempt-details.ts';
 import type { Attempt } from '../../store/tables/attempts.ts';
+import type { User } from '../../store/tables/users/users.ts';
 import type { Login } from '../login.ts';
 import { phoneText } from '../phone/phone-text.ts';
 import { newCode, newReference } from '../phone/reference.ts';
@@ -13,6 +14,7 @@ import { demandsOf } from '../rules/demands.ts';
 import { checkLimits, isWorthRecording } from '../rules/limits.ts';
 import { networkOf } from '../rules/network.ts';
 import type { Wishes } from '../rules/wishes.ts';
+import { LEASE_MS } from './pace.ts';
 
 export interface AttemptRequest {
   /** Or a CIBA request's id. */
@@ -28,14 +30,20 @@ export interface AttemptRequest {
   circumstances?: Pick<Demands, 'termsAccepted' | 'appReturnUrl' | 'backchannel'>;
 }
 
+export interface Started {
+  attempt: Attempt;
+  /** Set for the one caller who has to send the request. */
+  toSend?: { user: User | undefined };
+}
+
 /**
  * Stores the attempt and asks no phone yet, so the form answers equally fast for every number.
  * Gives nothing for a flood of refused ones, which are no longer stored.
  */
-export function startAttempt(
+export async function storeAttempt(
   { store, rules, clock }: Login,
   request: AttemptRequest,
-): Promise<Attempt | undefined> {
+): Promise<Started | undefined> {
   const { interactionUid, client, wishes, msisdn, address, language } = request;
   const reference = newReference();
   const code = client.numberMatching ? newCode() : undefined;
@@ -46,19 +54,25 @@ export function startAttempt(
   const hintedSerial = wishes.hints?.find((hint) => hint.msisdn === msisdn)?.serial;
   const hinted = hintedSerial && { hintedSerial, serialVouched: wishes.hintsVouched };
   const demands = { ...demandsOf(client, rules, wishes), ...request.circumstances, ...hinted, code };
+  // A back end has proved who it is, and asks for all its customers.
+  const network = demands.backchannel ? `client ${client.id}` : networkOf(address);
+  const user = await store.users.getByNumber(msisdn);
   return store.transaction(async (transaction) => {
-    // Starts take turns, which keeps the limits exact.
-    await transaction.lock('starting attempts');
+    // These keep the limits exact. None is the user's lock, which an import may hold.
+    await transaction.lock(
+      `attempts in ${store.vault.digest('attempt', interactionUid)}`,
+      `attempts for ${msisdn}`,
+      `attempts from ${network}`,
+    );
     const current = await transaction.attempts.latestOf(interactionUid);
     // A double click or a second tab joins the attempt under way.
-    if (current && current.state !== 'failed') return current;
+    if (current && current.state !== 'failed') return { attempt: current };
 
     const now = clock();
     const origin = {
       msisdn,
       address,
-      // A back end has proved who it is, and asks for all its customers.
-      network: demands.backchannel ? `client ${client.id}` : networkOf(address),
+      network,
       clientId: client.id,
       demands,
       browser: request.browser ?? null,
@@ -72,8 +86,11 @@ export function startAttempt(
       reference,
       text,
       counted: !refusal,
+      userId: user?.id ?? null,
       expiresAt: later(now, transactionTimeoutMs(demands.profile)),
+      dueAt: later(now, LEASE_MS),
     });
-    return (refusal && (await failAttempt(transaction, attempt, refusal, now))) ?? attempt;
+    if (!refusal) return { attempt, toSend: { user } };
+    return { attempt: (await failAttempt(transaction, attempt, refusal, now)) ?? attempt };
   });
 }

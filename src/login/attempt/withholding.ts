@@ -1,13 +1,12 @@
 import { randomBytes } from 'node:crypto';
-import { later } from '../../basics/clock.ts';
 import type { Reason, Refusal } from '../../directory/audit/refusals.ts';
 import type { Attempt } from '../../store/tables/attempts.ts';
 import type { User } from '../../store/tables/users/users.ts';
 import type { Login } from '../login.ts';
+import { refusalFor } from '../phone/outcomes.ts';
 import { countedForNumber } from '../rules/limits.ts';
 import { refuse } from './finish.ts';
-import { refusalFor } from './outcomes.ts';
-import { firstPollAt } from './poll.ts';
+import { askAgain, firstPollAt, type StillWaiting } from './pace.ts';
 
 // A withheld attempt asks no phone. It acts like a phone that nobody picks up, or the page would tell who has an account.
 
@@ -29,10 +28,15 @@ export async function reasonToWithhold(
 }
 
 export async function imitateSend(login: Login, attempt: Attempt): Promise<void> {
+  const { store, callTimes, stopping } = login;
+  const { id, withheld, expiresAt } = attempt;
+  if (!(await store.attempts.move(id, ['waiting'], { withheld, expiresAt }))) return;
   const now = login.clock();
+  // A held poll shows the very moment of each change.
+  await callTimes.imitate('signature', stopping);
   // However we end an attempt early, its request stays on a real phone, which then is busy.
-  const stillShown = ({ withheld, error, expiresAt }: Attempt): boolean =>
-    withheld !== null && error !== null && error !== 'phone_busy' && expiresAt > now;
+  const stillShown = (earlier: Attempt): boolean =>
+    earlier.withheld !== null && ![null, 'phone_busy'].includes(earlier.error) && earlier.expiresAt > now;
   // Only in the App does a newer request replace the older.
   const isInTheWay = (earlier: Attempt): boolean =>
     stillShown(earlier) && [earlier, attempt].some(({ demands }) => demands.profile !== 'app');
@@ -41,13 +45,18 @@ export async function imitateSend(login: Login, attempt: Attempt): Promise<void>
   }
   const { appReturnUrl } = attempt.demands;
   const appUrl = appReturnUrl && imitateAppUrl(login, attempt, appReturnUrl);
-  await login.store.attempts.step(attempt, { appUrl, dueAt: firstPollAt(login, attempt) });
+  await store.attempts.move(id, ['waiting'], { appUrl, dueAt: firstPollAt(login, attempt) });
+  if (appUrl) login.watch.changed(id);
 }
 
-export async function imitatePoll(login: Login, attempt: Attempt): Promise<void> {
-  const now = login.clock();
-  if (now >= attempt.expiresAt) return refuse(login, attempt, { reason: 'not_answered' });
-  await login.store.attempts.step(attempt, { dueAt: later(now, login.rules.pollMs) });
+export async function imitatePoll(login: Login, attempt: Attempt): Promise<StillWaiting | void> {
+  const isOver = login.clock() >= attempt.expiresAt;
+  await login.callTimes.imitate('status', login.stopping);
+  if (isOver) return refuse(login, attempt, { reason: 'not_answered' });
+  // A synchronous request is answered the moment that it runs out.
+  const next = askAgain(login, attempt);
+  const isSynchronous = login.rules.mode === 'sync' && !attempt.demands.appReturnUrl;
+  return isSynchronous && next.dueAt > attempt.expiresAt ? { ...next, dueAt: attempt.expiresAt } : next;
 }
 
 /** In the shape of the example in Swisscom's OpenAPI file, with a user id that stays the same for a number. */

@@ -6,6 +6,7 @@ import { chooseLanguage } from '../../pages/choose-language.ts';
 import { ANYWHERE, type Pages } from '../../pages/pages.ts';
 import type { Attempt } from '../../store/tables/attempts.ts';
 import { awaitsCode } from '../attempt/number-matching.ts';
+import { RETRY_AFTER_SECONDS } from '../driver/driver.ts';
 import type { Interaction } from '../interactions.ts';
 import type { LoginRules } from '../login.ts';
 import { demandsOf } from '../rules/demands.ts';
@@ -54,12 +55,17 @@ export class LoginPage {
   }
 
   showInvalidNumber(form: URLSearchParams): void {
-    const kept = {
-      typed: form.get('msisdn'),
-      termsAccepted: form.has('terms'),
-      elsewhere: form.has('elsewhere'),
-    };
-    this.showForm({ ...kept, invalid: true }, 400);
+    this.showForm({ ...keptOf(form), invalid: true }, 400);
+  }
+
+  /** No attempt was stored, so this page is the only place that says why. */
+  showTurnedAway(form: URLSearchParams, error: 'overloaded' | 'rate_limited'): void {
+    if (error === 'overloaded') this.context.set('Retry-After', String(RETRY_AFTER_SECONDS));
+    this.showForm({ ...keptOf(form), error }, error === 'overloaded' ? 503 : 429);
+  }
+
+  resume(): void {
+    this.goTo(this.interaction.resumeUrl);
   }
 
   showFailure({ msisdn, error, portalUrl, findings, demands }: Attempt): void {
@@ -128,6 +134,10 @@ export class LoginPage {
 
 export function secondsLeft(attempt: Attempt, now: Date): number {
   return Math.max(0, Math.ceil((attempt.expiresAt.getTime() - now.getTime()) / 1000));
+}
+
+function keptOf(form: URLSearchParams): Record<string, unknown> {
+  return { typed: form.get('msisdn'), termsAccepted: form.has('terms'), elsewhere: form.has('elsewhere') };
 }
 
 function portalLink(portalUrl: string, language: Language): string {

@@ -5,8 +5,7 @@ import {
   type KoaContextWithOIDC,
   type Provider,
 } from 'oidc-provider';
-import type { Driver } from '../../login/attempt/driver.ts';
-import { startAttempt } from '../../login/attempt/start.ts';
+import { type Driver, RETRY_AFTER_SECONDS } from '../../login/driver/driver.ts';
 import type { BackchannelRequest } from '../../login/interactions.ts';
 import type { Login } from '../../login/login.ts';
 import { languageOfTag } from '../../pages/choose-language.ts';
@@ -61,7 +60,7 @@ async function start(
     .catch((error: unknown) => {
       throw error instanceof LostRace ? new errors.InvalidRequest('this token was used before') : error;
     });
-  const attempt = await startAttempt(login, {
+  const attempt = await driver.start({
     interactionUid: request.jti,
     client: entryOf(context.oidc.client),
     wishes: { ...wishes, userId },
@@ -70,12 +69,12 @@ async function start(
     language: asked.ui_locales?.split(' ').map(languageOfTag).find(Boolean) ?? 'en',
     circumstances: { backchannel: login.store.vault.records.seal(request.jti, SEAL_CONTEXT) },
   });
-  if (!attempt || attempt.error)
-    throw Object.assign(new errors.AccessDenied(attempt?.error ?? 'rate_limited'), {
-      status: 403,
-      statusCode: 403,
-    });
-  driver.nudge(attempt);
+  const error = typeof attempt === 'string' ? attempt : attempt.error;
+  if (error === 'overloaded') {
+    context.set('Retry-After', String(RETRY_AFTER_SECONDS));
+    throw Object.assign(new errors.TemporarilyUnavailable(error), { status: 503, statusCode: 503 });
+  }
+  if (error) throw Object.assign(new errors.AccessDenied(error), { status: 403, statusCode: 403 });
   context.body = { auth_req_id: request.jti, expires_in: request.expiration, interval: POLL_SECONDS };
 }
 

@@ -1,7 +1,7 @@
 import { errors, type InteractionResults, type Provider } from 'oidc-provider';
 import { SCOPES } from '../../directory/clients/client-options.ts';
 import { rememberConsent } from '../../directory/users/consents.ts';
-import type { FindInteraction } from '../../login/interactions.ts';
+import type { FindInteraction, OwnsInteraction } from '../../login/interactions.ts';
 import type { Login } from '../../login/login.ts';
 import { canBeServed } from '../../login/rules/demands.ts';
 import { entryOf } from '../clients/clients.ts';
@@ -9,6 +9,8 @@ import { Changes, LostRace } from '../records/changes.ts';
 import { amrOf } from '../requests/acr.ts';
 import { hasGivenItsCode } from '../requests/one-code.ts';
 import { parameters, scopesOf, wishesOf } from '../requests/parameters.ts';
+
+export const INTERACTION_COOKIE = 'mid_interaction';
 
 export function interactionFinder(provider: Provider, login: Login): FindInteraction {
   return async (context) => {
@@ -27,14 +29,13 @@ export function interactionFinder(provider: Provider, login: Login): FindInterac
     if (await hasGivenItsCode(login, asked, interaction)) return undefined;
 
     const scopes = ['openid', ...SCOPES].filter((scope) => scopesOf(asked).includes(scope));
-    const finish = async (result: InteractionResults): Promise<string> => {
+    const setResult = (result: InteractionResults): Promise<unknown> => {
       interaction.result = result;
-      await changes.during(() => interaction.persist());
-      await changes.commit().catch((error: unknown) => {
-        // Another tab was first. Going on uses its result, or says that all is over.
-        if (!(error instanceof LostRace)) throw error;
-      });
-      return interaction.returnTo;
+      return changes.during(() => interaction.persist());
+    };
+    const finish = async (result: InteractionResults): Promise<void> => {
+      await setResult(result);
+      await changes.commit().catch(unlessAnotherTabWasFirst);
     };
     return {
       uid: interaction.uid,
@@ -43,14 +44,22 @@ export function interactionFinder(provider: Provider, login: Login): FindInterac
       scopesToConsent: interaction.prompt.name === 'consent' ? scopes : undefined,
       uiLocales: asked.ui_locales,
       redirectUri: asked.redirect_uri,
-      resumeUrl: interaction.result ? interaction.returnTo : undefined,
-      succeed(authentication) {
-        const { userId: accountId, at: ts } = authentication;
-        // Not remembered: the sign-in also ends with the browser.
-        return finish({
-          login: { accountId, ts, amr: amrOf(authentication), remember: false, authentication },
-        });
-      },
+      hasResult: interaction.result !== undefined,
+      resumeUrl: interaction.returnTo,
+      succeed: (redeem) =>
+        login.store.finishing
+          .transaction(async (transaction) => {
+            const authentication = await redeem(transaction);
+            if (!authentication) return false;
+            const { userId: accountId, at: ts } = authentication;
+            // Not remembered: the sign-in also ends with the browser.
+            await setResult({
+              login: { accountId, ts, amr: amrOf(authentication), remember: false, authentication },
+            });
+            await changes.writeIn(transaction);
+            return true;
+          })
+          .catch(unlessAnotherTabWasFirst),
       async consent() {
         if (!interaction.session) throw new Error('Consent was asked of nobody');
         const { accountId: userId, uid: signIn } = interaction.session;
@@ -71,4 +80,15 @@ export function interactionFinder(provider: Provider, login: Login): FindInterac
       deny: () => finish({ error: 'access_denied', error_description: 'The person did not sign in' }),
     };
   };
+}
+
+export function interactionOwner(provider: Provider): OwnsInteraction {
+  return ({ req, res }, uid) =>
+    provider.createContext(req, res).cookies.get(INTERACTION_COOKIE, { signed: true }) === uid;
+}
+
+/** Its result stands, or the interaction is over. */
+function unlessAnotherTabWasFirst(error: unknown): false {
+  if (error instanceof LostRace) return false;
+  throw error;
 }

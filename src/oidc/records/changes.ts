@@ -71,11 +71,16 @@ export class Changes {
   }
 
   async commit(): Promise<void> {
-    const writes = [...this.#writes.values()];
-    this.#writes.clear();
-    if (writes.length === 0) return;
-    await this.#store.transaction(async (transaction) => {
-      for (const write of writes) await write(transaction);
-    });
+    if (this.#writes.size === 0) return;
+    try {
+      await this.#store.transaction((transaction) => this.writeIn(transaction));
+    } finally {
+      this.#writes.clear();
+    }
+  }
+
+  /** Instead of `commit`, for changes that belong to a larger one. */
+  async writeIn(transaction: Transaction): Promise<void> {
+    for (const write of this.#writes.values()) await write(transaction);
   }
 }

@@ -25,7 +25,7 @@ export function commitChanges(provider: Provider, login: Login, pages: Pages): M
     const changes = new Changes(login.store);
     const headers = context.res.getHeaders();
     await changes.during(next);
-    if (context.status >= 500) return;
+    if (context.status === 500) return;
     const route = context.oidc?.route ?? '';
     const forBrowser = FOR_BROWSERS.has(route);
     try {

@@ -2,7 +2,7 @@ import { errors, type Grant, interactionPolicy, type KoaContextWithOIDC } from '
 import { z } from 'zod';
 import type { Client } from '../../directory/clients/clients.ts';
 import { consentedScopes } from '../../directory/users/consents.ts';
-import { REDEEM_WITHIN_MS } from '../../login/attempt/admission.ts';
+import { REDEEM_WITHIN_MS } from '../../login/attempt/finish.ts';
 import type { Login } from '../../login/login.ts';
 import { canBeServed, demandsOf, isGoodFor, meetsClientRules } from '../../login/rules/demands.ts';
 import { entryOf } from '../clients/clients.ts';

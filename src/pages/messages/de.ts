@@ -162,6 +162,10 @@ export const de: Messages = {
       title: 'Unter dieser Adresse gibt es nichts',
       advice: 'Öffnen Sie zum Anmelden die gewünschte Anwendung. Sie führt Sie hierher.',
     },
+    overloaded: {
+      title: 'Gerade melden sich sehr viele Personen an',
+      advice: 'Es wurde nichts an Ihr Handy gesendet. Versuchen Sie es in einer halben Minute erneut.',
+    },
     server_error: {
       title: 'Bei uns ist ein Fehler aufgetreten',
       advice: 'Laden Sie die Seite gleich nochmals. Hält der Fehler an, melden Sie ihn Ihrem Support.',

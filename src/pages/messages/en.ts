@@ -152,6 +152,10 @@ export const en: Messages = {
       title: 'There is nothing at this address',
       advice: 'To sign in, open the application you want to use. It will bring you here.',
     },
+    overloaded: {
+      title: 'Very many people are signing in right now',
+      advice: 'Nothing was sent to your phone. Try again in half a minute.',
+    },
     server_error: {
       title: 'Something went wrong on our side',
       advice: 'Reload this page in a moment. If this persists, tell your administrator.',

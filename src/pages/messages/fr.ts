@@ -158,6 +158,10 @@ export const fr: Messages = {
       title: 'Il n’y a rien à cette adresse',
       advice: 'Pour vous connecter, ouvrez l’application souhaitée. Elle vous conduira ici.',
     },
+    overloaded: {
+      title: 'De très nombreuses personnes se connectent en ce moment',
+      advice: 'Rien n’a été envoyé à votre téléphone. Réessayez dans une demi-minute.',
+    },
     server_error: {
       title: 'Une erreur s’est produite de notre côté',
       advice: 'Rechargez la page dans un instant. Si cela persiste, avertissez votre support.',

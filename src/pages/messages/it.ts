@@ -154,6 +154,10 @@ export const it: Messages = {
       title: 'A questo indirizzo non c’è nulla',
       advice: 'Per accedere apra l’applicazione che desidera usare. La porterà qui.',
     },
+    overloaded: {
+      title: 'In questo momento stanno accedendo moltissime persone',
+      advice: 'Al suo telefono non è stato inviato nulla. Riprovi tra mezzo minuto.',
+    },
     server_error: {
       title: 'Si è verificato un errore da parte nostra',
       advice: 'Ricarichi la pagina tra un momento. Se il problema persiste, avvisi il suo supporto.',

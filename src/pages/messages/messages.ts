@@ -8,7 +8,7 @@ export interface Notice {
   advice: string;
 }
 
-export type Problem = 'expired' | 'bad_request' | 'not_found' | 'server_error';
+export type Problem = 'expired' | 'bad_request' | 'not_found' | 'server_error' | 'overloaded';
 
 /** Every sentence of the login pages in one language. */
 export interface Messages {

@@ -1,4 +1,4 @@
-import type { Driver } from '../../login/attempt/driver.ts';
+import type { Driver } from '../../login/driver/driver.ts';
 import type { Heartbeat } from '../../login/heartbeat.ts';
 import type { Login } from '../../login/login.ts';
 import type { LogoutCourier } from '../../notices/logout-courier.ts';
@@ -12,9 +12,12 @@ import { sweep } from './sweep.ts';
 const SWEEP_PAUSE_MS = 60_000;
 const KEYS_PAUSE_MS = 1000;
 const CERTIFICATES_PAUSE_MS = 1000;
-const LOGOUTS_PAUSE_MS = 500;
+const LOGOUTS_PAUSE_MS = 1000;
 const PROXIES_PAUSE_MS = 500;
-const MAX_DRIVER_PAUSE_MS = 500;
+// A round of these asks the database only if it has a reason to.
+const STEPS_PAUSE_MS = 100;
+const WATCH_PAUSE_MS = 250;
+const HEARTBEAT_PAUSE_MS = 250;
 
 interface Parts {
   login: Login;
@@ -30,16 +33,17 @@ interface Parts {
 export function startBackground(settings: ServerSettings, parts: Parts): Repeating {
   const { login, driver, provider, credentials, courier, heartbeat, proxyWatch } = parts;
   const { store, clock, log } = login;
-  const driverPause = Math.min(settings.MID_POLL_MS, MAX_DRIVER_PAUSE_MS);
+  const atMost = (pauseMs: number): number => Math.min(pauseMs, settings.MID_POLL_MS);
   const tasks = [
-    repeat('Advancing attempts', driverPause, log, () => driver.nudgeAllDue()),
+    repeat('Advancing attempts', atMost(STEPS_PAUSE_MS), log, () => driver.steps.tick()),
+    repeat('Watching attempts', WATCH_PAUSE_MS, log, () => login.watch.lookForChanges()),
     repeat('Renewing signing keys', KEYS_PAUSE_MS, log, provider.renew),
     repeat('Renewing certificates', CERTIFICATES_PAUSE_MS, log, () => credentials.renew()),
     repeat('Delivering logouts', LOGOUTS_PAUSE_MS, log, () => courier.dispatch()),
     repeat('Reporting proxies', PROXIES_PAUSE_MS, log, () => proxyWatch.tick()),
     repeat('Sweeping', SWEEP_PAUSE_MS, log, () => sweep(store, clock(), settings.AUDIT_RETENTION_DAYS)),
     ...(settings.MID_HEARTBEAT
-      ? [repeat('The heartbeat', settings.MID_POLL_MS, log, () => heartbeat.tick())]
+      ? [repeat('The heartbeat', atMost(HEARTBEAT_PAUSE_MS), log, () => heartbeat.tick())]
       : []),
   ];
   return {

@@ -5,7 +5,7 @@ import type { Logger } from 'pino';
 import { z } from 'zod';
 import type { Pages } from '../../pages/pages.ts';
 import type { Handler } from './edge.ts';
-import { requestLog } from './request-log.ts';
+import { type OnAnswered, requestLog } from './request-log.ts';
 
 const callersFault = z.object({ status: z.number().min(400).max(499), message: z.string() });
 
@@ -16,12 +16,13 @@ interface Parts {
   /** Gets every request that no router takes. */
   provider: Handler;
   log: Logger;
+  onAnswered?: OnAnswered;
 }
 
-export function createApp({ issuer, pages, routers, provider, log }: Parts): Koa {
+export function createApp({ issuer, pages, routers, provider, log, onAnswered }: Parts): Koa {
   const app = new Koa({ proxy: true });
   app.on('error', (error: unknown) => log.debug({ err: error }, 'A connection failed'));
-  app.use(requestLog(log));
+  app.use(requestLog(log, onAnswered));
   app.use(securityHeaders(issuer));
   app.use(errorPages(pages, log));
   app.use(pages.assets.middleware());

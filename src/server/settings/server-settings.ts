@@ -27,6 +27,7 @@ export const serverSettings = mobileIdSettings
     AUDIT_RETENTION_DAYS: wholeNumber(0, 36_500, 365),
     ...brandSettings.shape,
     LIMIT_SIGNATURES_PER_HOUR: wholeNumber(1, 1_000_000_000, 5000),
+    LIMIT_WAITING: wholeNumber(1, 1_000_000, 1500),
     LIMIT_PER_NUMBER: wholeNumber(1, 1_000_000_000, 5),
     LIMIT_PER_ADDRESS: wholeNumber(1, 1_000_000_000, 100),
 

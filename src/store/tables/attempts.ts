@@ -8,6 +8,7 @@ import type { Vault } from '../vault.ts';
 import { type Demands, demands, type Findings, findings } from './attempt-details.ts';
 import type { Person } from './audit-log.ts';
 
+/** Only attempts stored by version 0.1.0 are `queued`. */
 const attemptState = z.enum(['queued', 'waiting', 'approved', 'used', 'failed']);
 const language = z.enum(LANGUAGES);
 
@@ -34,11 +35,18 @@ export type NewAttempt = Pick<
   | 'text'
   | 'demands'
   | 'counted'
+  | 'userId'
+  | 'dueAt'
   | 'createdAt'
   | 'expiresAt'
 >;
 
 export type AttemptChanges = Partial<Omit<Attempt, 'id' | 'interaction' | 'demands'>>;
+
+export interface Rescheduled extends Pick<Attempt, 'id' | 'pollProblem'> {
+  claimedUntil: Date;
+  dueAt: Date;
+}
 
 export interface AttemptCounts {
   /** Failed, or not yet over. */
@@ -62,7 +70,7 @@ export class Attempts {
   async create(interactionUid: string, attempt: NewAttempt): Promise<Attempt> {
     const interaction = this.#vault.digest('attempt', interactionUid);
     const details = { demands: JSON.stringify(attempt.demands), findings: '{}', knownSerial: false };
-    const row = { ...attempt, ...details, interaction, state: 'queued', dueAt: attempt.createdAt };
+    const row = { ...attempt, ...details, interaction, state: 'waiting' };
     const [created] = await this.#read(...insertion('attempts', row, 'RETURNING *'));
     if (!created) throw new Error('The database did not store the attempt');
     return created;
@@ -115,18 +123,60 @@ export class Attempts {
     ]);
   }
 
-  due(now: Date, limit: number): Promise<Attempt[]> {
-    return this.#read('SELECT * FROM attempts WHERE due_at <= ? ORDER BY due_at LIMIT ?', [now, limit]);
+  async nextDue(): Promise<Date | undefined> {
+    const first = 'SELECT due_at FROM attempts WHERE due_at IS NOT NULL ORDER BY due_at LIMIT 1';
+    return (await this.#sql.rows<{ dueAt: Date }>(first))[0]?.dueAt;
   }
 
-  /** Changes the attempt only if nobody took a step since it was read. Gives the changed attempt to the winner. */
-  async step(attempt: Attempt, changes: AttemptChanges): Promise<Attempt | undefined> {
-    const { id, state, dueAt } = attempt;
-    const unchanged = 'WHERE id = ? AND state = ? AND due_at = ?';
-    const count = await this.#sql.run(
-      ...update('attempts', toColumns(changes), unchanged, [id, state, dueAt]),
+  /** Takes those that have been due longest, for one caller each. They are due again at `until`. */
+  claimDue(now: Date, until: Date, limit: number, except: number[]): Promise<Attempt[]> {
+    const given = this.#given(
+      { id: 'integer' },
+      except.map((id) => [id]),
     );
-    return count === 1 ? { ...attempt, ...changes } : undefined;
+    const skipping = this.#dialect === 'postgresql' ? 'FOR UPDATE SKIP LOCKED' : '';
+    return this.#read(
+      `WITH ${given.table}, due AS MATERIALIZED (
+         SELECT id FROM attempts WHERE due_at <= ? AND id NOT IN (SELECT id FROM given) ORDER BY due_at LIMIT ? ${skipping})
+       UPDATE attempts SET due_at = ? WHERE id IN (SELECT id FROM due) RETURNING *`,
+      [given.json, now, limit, until],
+    );
+  }
+
+  /** Leaves out any on which somebody has taken a step since it was claimed. */
+  async reschedule(attempts: Rescheduled[]): Promise<void> {
+    const { table, json } = this.#given(
+      { id: 'integer', claimed_until: 'timestamp', due_at: 'timestamp', poll_problem: 'text' },
+      attempts.map(({ id, claimedUntil, dueAt, pollProblem }) => [id, claimedUntil, dueAt, pollProblem]),
+    );
+    await this.#sql.run(
+      `WITH ${table} UPDATE attempts SET due_at = given.due_at, poll_problem = given.poll_problem
+       FROM given WHERE attempts.id = given.id AND attempts.due_at = given.claimed_until`,
+      [json],
+    );
+  }
+
+  /** Which of these open attempts would now look different to their browser. */
+  async changedAmong(
+    attempts: Pick<Attempt, 'id' | 'appUrl' | 'expiresAt'>[],
+  ): Promise<{ id: number; ended: boolean }[]> {
+    const { table, json } = this.#given(
+      { id: 'integer', app_url: 'text', expires_at: 'timestamp' },
+      attempts.map(({ id, appUrl, expiresAt }) => [id, appUrl && 'known', expiresAt]),
+    );
+    const rows = await this.#sql.rows<{ id: number; state: string | null }>(
+      `SELECT given.id, stored.state FROM (WITH ${table} SELECT * FROM given) given
+       LEFT JOIN attempts stored ON stored.id = given.id AND stored.state IN ('queued', 'waiting')
+       WHERE stored.id IS NULL OR stored.expires_at <> given.expires_at OR (stored.app_url IS NULL) <> (given.app_url IS NULL)`,
+      [json],
+    );
+    return rows.map(({ id, state }) => ({ id, ended: state === null }));
+  }
+
+  async isWaiting(id: number): Promise<boolean> {
+    return (
+      (await this.#sql.rows("SELECT id FROM attempts WHERE id = ? AND state = 'waiting'", [id])).length > 0
+    );
   }
 
   /** Changes the attempt only if it is in one of those states. Gives the changed attempt to the winner. */
@@ -152,6 +202,20 @@ export class Attempts {
       createdBefore,
       limit,
     );
+  }
+
+  /** Many rows as one value, so that the statement is the same however many they are. */
+  #given(columns: Record<string, string>, rows: Value[][]): { table: string; json: string } {
+    const sqlite = this.#dialect === 'sqlite';
+    const cells = Object.entries(columns).map(
+      ([name, type], index) => `(value ->> ${index})${sqlite ? '' : `::${type}`} AS ${name}`,
+    );
+    const source = sqlite ? 'jsonb_each(?)' : 'jsonb_array_elements(?::text::jsonb)';
+    const stored = (value: Value): unknown => (sqlite && value instanceof Date ? value.getTime() : value);
+    return {
+      table: `given AS MATERIALIZED (SELECT ${cells.join(', ')} FROM ${source})`,
+      json: JSON.stringify(rows.map((row) => row.map(stored))),
+    };
   }
 
   async #read(statement: string, values: Value[]): Promise<Attempt[]> {

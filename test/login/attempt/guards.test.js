@@ -1,12 +1,8 @@
 import { jest } from '@jest/globals';
 import { addUser, updateUser } from '../../../src/directory/users/users.ts';
 import { admit } from '../../../src/login/attempt/admission.ts';
-import { advance } from '../../../src/login/attempt/advance.ts';
-import { redeem, refuse } from '../../../src/login/attempt/finish.ts';
-import { claim } from '../../../src/login/attempt/lease.ts';
+import { refuse } from '../../../src/login/attempt/finish.ts';
 import { tryCode } from '../../../src/login/attempt/number-matching.ts';
-import { send } from '../../../src/login/attempt/send.ts';
-import { startAttempt } from '../../../src/login/attempt/start.ts';
 import { checkLimits } from '../../../src/login/rules/limits.ts';
 import { AT, scenario, TEXT } from '../../mobileid/support/forge.js';
 import { newSqlite } from '../../support/databases.js';
@@ -20,31 +16,23 @@ beforeAll(async () => {
   ({ login } = bare = await startBareLogin(newSqlite()));
   directory = { ...login, actor: { name: 'test' } };
 });
+afterEach(() => bare.abandonAttempts());
 afterAll(() => bare.close());
 
-let interactions = 0;
 const withRules = (changes) => ({ ...login, rules: { ...login.rules, ...changes } });
 const cancel = async ({ attempt }) => refuse(login, await attempt(), { reason: 'cancelled_in_browser' });
 const stateOf = async ({ attempt }) => (await attempt()).error ?? (await attempt()).state;
 const userOf = ({ msisdn }) => login.store.users.getByNumber(msisdn);
 
-async function queued({ number, client, wishes = {} } = {}) {
-  const [msisdn, interactionUid] = [number ?? (await bare.addUser()), `guard ${++interactions}`];
-  await startAttempt(login, {
-    interactionUid,
-    client: { id: 'shop', name: 'Shop', countries: [], ...client },
-    wishes,
-    msisdn,
-    address: '192.0.2.1',
-    language: 'en',
-  });
-  const attempt = () => login.store.attempts.latestOf(interactionUid);
+async function unsent({ number, ...options } = {}) {
+  const msisdn = number ?? (await bare.addUser());
+  const attempt = await bare.start(msisdn, options);
   return { msisdn, attempt, phone: bare.simulator.phone(msisdn) };
 }
 
 async function sent(options, using = login) {
-  const started = await queued(options);
-  await advance(using, await started.attempt());
+  const started = await unsent(options);
+  await started.attempt.send(using);
   return started;
 }
 
@@ -71,7 +59,7 @@ describe('admission', () => {
     const started = await sent();
     await sign(started);
     await passNumberOn(started);
-    expect(await redeem(login, await started.attempt())).toBeUndefined();
+    expect(await bare.redeem(await started.attempt())).toBeUndefined();
   });
 
   test('refuses another account than the application asked for', async () => {
@@ -135,11 +123,10 @@ test('a known browser is not held to the limit of its address', async () => {
 });
 
 describe('sending', () => {
-  test('rings nobody for an attempt that was cancelled after it was claimed', async () => {
-    const started = await queued();
-    const claimed = await claim(login, await started.attempt(), { state: 'waiting' });
+  test('rings nobody for an attempt that was cancelled before its request', async () => {
+    const started = await unsent();
     await cancel(started);
-    await send(login, claimed);
+    await started.attempt.send();
     expect(started.phone.received).toBe(0);
   });
 
@@ -159,7 +146,7 @@ describe.each([
 ])('a number with %s', (_what, pick) => {
   test('is not busy after a cancel that came before the request', async () => {
     const number = await pick();
-    await cancel(await queued({ number }));
+    await cancel(await unsent({ number }));
     expect(await stateOf(await sent({ number }))).toBe('waiting');
   });
 
@@ -201,13 +188,22 @@ describe('number matching', () => {
     }
   });
 
-  test('does not ask Mobile ID again for a signature that it holds', async () => {
+  test('goes on at once with the signature that it holds, and does not ask Mobile ID again', async () => {
     const started = await matching();
     await sign(started);
+    await bare.takeSteps();
     await type(started, await codeOf(started));
-    bare.pass(2000);
-    await advance(login, await started.attempt());
+    await bare.takeSteps();
     expect([await stateOf(started), started.phone.statusQueries]).toEqual(['approved', 1]);
+  });
+
+  test('takes no code after the deadline, however late the next step is', async () => {
+    const started = await matching();
+    await sign(started);
+    bare.pass(90_000);
+    await type(started, await codeOf(started));
+    await bare.takeSteps();
+    expect(await stateOf(started)).toBe('timeout');
   });
 
   test('holds a signature for a limited time, however often it is looked at', async () => {
@@ -216,7 +212,7 @@ describe('number matching', () => {
     await sign(started);
     for (let count = 0; count < 2; count++) {
       bare.pass(20_000);
-      await advance(login, await started.attempt());
+      await bare.takeSteps();
     }
     expect(await stateOf(started)).toBe('timeout');
   });

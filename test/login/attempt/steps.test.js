@@ -1,7 +1,7 @@
 import { admit } from '../../../src/login/attempt/admission.ts';
-import { advance } from '../../../src/login/attempt/advance.ts';
-import { Driver } from '../../../src/login/attempt/driver.ts';
-import { redeem, refuse } from '../../../src/login/attempt/finish.ts';
+import { refuse } from '../../../src/login/attempt/finish.ts';
+import { LEASE_MS } from '../../../src/login/attempt/pace.ts';
+import { Steps } from '../../../src/login/driver/steps.ts';
 import { describeEachDatabase } from '../../support/databases.js';
 import { startBareLogin } from '../../support/login.js';
 import { freePort } from '../../support/postgresql.js';
@@ -13,7 +13,9 @@ describeEachDatabase('the steps of an attempt', (newDatabase) => {
   beforeAll(async () => ({ login } = bare = await startBareLogin(await newDatabase())));
   afterAll(() => bare.close());
 
-  const step = async (attempt, using = login) => advance(using, await attempt());
+  afterEach(() => bare.abandonAttempts());
+
+  const step = (using) => bare.takeSteps(using);
   const manyAtOnce = (work) => Promise.all(Array.from({ length: 10 }, work));
   const withServiceDown = async () => ({
     ...login,
@@ -23,7 +25,7 @@ describeEachDatabase('the steps of an attempt', (newDatabase) => {
   async function waiting(number, using = login) {
     const msisdn = number ?? (await bare.addUser());
     const attempt = await bare.start(msisdn);
-    await step(attempt, using);
+    await attempt.send(using);
     return { msisdn, attempt, phone: bare.simulator.phone(msisdn) };
   }
 
@@ -33,43 +35,79 @@ describeEachDatabase('the steps of an attempt', (newDatabase) => {
     return login.mobileId.queryStatus(await attempt());
   }
 
-  test('of many who find an attempt queued, one sends the request', async () => {
-    const msisdn = await bare.addUser();
-    const attempt = await bare.start(msisdn);
-    const queued = await attempt();
-    await manyAtOnce(() => advance(login, queued));
-    expect(bare.simulator.phone(msisdn).received).toBe(1);
-    expect((await attempt()).state).toBe('waiting');
-  });
-
-  test('when many are due together, 64 status queries are under way at a time, and all get their turn', async () => {
-    const all = [];
-    for (let count = 0; count < 70; count++) all.push(await waiting());
-    bare.pass(login.rules.firstPollMs);
-    let [asked, answer] = [0];
-    const answering = new Promise((resolve) => (answer = resolve));
+  /** A login whose status queries are counted, and answered only after `answer()`. */
+  function withSlowService() {
+    const slow = { asked: 0 };
+    const answering = new Promise((resolve) => (slow.answer = resolve));
     const queryStatus = async (query) => {
-      asked++;
+      slow.asked++;
       await answering;
       return login.mobileId.queryStatus(query);
     };
-    const mobileId = Object.assign(Object.create(login.mobileId), { queryStatus });
-    const driver = new Driver({ ...login, mobileId });
-    for (const { attempt } of all) driver.nudge(await attempt());
-    await waitFor(() => asked >= 64);
-    // It is written after whatever the others would have claimed.
-    await login.store.counters.add('marker', login.clock(), 1000);
-    expect(asked).toBe(64);
-    answer();
-    await driver.settled();
+    return Object.assign(slow, { login: { ...login, mobileId: { queryStatus } } });
+  }
+
+  /** The login, with the names of the queries that its steps make on attempts. */
+  function withQueriesNoted(using) {
+    const queries = [];
+    const attempts = new Proxy(login.store.attempts, {
+      get:
+        (table, name) =>
+        (...values) =>
+          queries.push(name) && table[name](...values),
+    });
+    return { queries, login: { ...using, store: { attempts } } };
+  }
+
+  test('of many that are due together, 64 are asked for at a time, after one claim and before one write', async () => {
+    const all = [];
+    for (let count = 0; count < 70; count++) all.push(await waiting());
+    bare.pass(login.rules.firstPollMs);
+    const slow = withSlowService();
+    const noted = withQueriesNoted(slow.login);
+    const steps = new Steps(noted.login);
+    await steps.tick();
+    await waitFor(() => slow.asked >= 64);
+    await step();
+    expect(slow.asked).toBe(64);
+    slow.answer();
+    await steps.settle();
     expect(all.map(({ phone }) => phone.statusQueries)).toEqual(all.map(() => 1));
+    expect(noted.queries).toEqual(['nextDue', 'claimDue', 'reschedule']);
   });
 
-  test('however often it is advanced, Mobile ID is asked at the set pace', async () => {
-    const { attempt, phone } = await waiting();
+  test('a step that takes long keeps its claim', async () => {
+    const { phone } = await waiting();
+    bare.pass(login.rules.firstPollMs);
+    const slow = withSlowService();
+    const steps = new Steps(slow.login);
+    for (let round = 0; round < 4; round++) {
+      await steps.tick();
+      bare.pass(LEASE_MS / 2);
+      await step();
+    }
+    slow.answer();
+    await steps.settle();
+    expect(phone.statusQueries).toBe(1);
+  });
+
+  test('putting an attempt back does not revive one that was cancelled meanwhile', async () => {
+    const { attempt } = await waiting();
+    bare.pass(login.rules.firstPollMs);
+    const slow = withSlowService();
+    const steps = new Steps(slow.login);
+    await steps.tick();
+    await refuse(login, await attempt(), { reason: 'cancelled_in_browser' });
+    slow.answer();
+    await steps.settle();
+    expect(await attempt()).toMatchObject({ state: 'failed', dueAt: null });
+  });
+
+  test('however many instances look, Mobile ID is asked at the set pace', async () => {
+    const { phone } = await waiting();
     const queriesAfter = async (milliseconds) => {
       bare.pass(milliseconds);
-      await manyAtOnce(() => step(attempt));
+      await manyAtOnce(() => step());
       return phone.statusQueries;
     };
     expect([
@@ -80,10 +118,24 @@ describeEachDatabase('the steps of an attempt', (newDatabase) => {
     ]).toEqual([0, 1, 1, 2]);
   });
 
+  test.each([
+    ['an account', () => bare.addUser()],
+    ['no account', newNumber],
+  ])('after half a minute the pace slows to 5 seconds, for a number with %s', async (_what, pick) => {
+    const { attempt } = await waiting(await pick());
+    const pauses = [];
+    for (const milliseconds of [10_000, 20_000, 15_000, 15_000, 10_000]) {
+      bare.pass(milliseconds);
+      await step();
+      pauses.push((await attempt()).dueAt - login.clock());
+    }
+    expect(pauses).toEqual([2000, 2000, 3500, 5000, 5000]);
+  });
+
   test('a request that could not be sent is not sent again', async () => {
-    const { msisdn, attempt, phone } = await waiting(undefined, await withServiceDown());
+    const { msisdn, phone } = await waiting(undefined, await withServiceDown());
     bare.pass(20_000);
-    await step(attempt);
+    await step();
     expect(phone.received).toBe(0);
     expect(await bare.records(msisdn)).toMatchObject([
       { outcome: 'service_unavailable', reason: 'service_unreachable' },
@@ -92,20 +144,20 @@ describeEachDatabase('the steps of an attempt', (newDatabase) => {
 
   test('when the sender died before the acknowledgement, the attempt fails instead of ringing again', async () => {
     const msisdn = await bare.addUser();
-    const attempt = await bare.start(msisdn);
-    await login.store.attempts.step(await attempt(), { state: 'waiting' });
-    await step(attempt);
+    await bare.start(msisdn);
+    bare.pass(LEASE_MS);
+    await step();
     expect(bare.simulator.phone(msisdn).received).toBe(0);
     expect(await bare.records(msisdn)).toMatchObject([
       { outcome: 'service_unavailable', reason: 'interrupted' },
     ]);
   });
 
-  test('an attempt that stayed queued through a long stop rings nobody', async () => {
+  test('an attempt whose sender stood still until its time was over rings nobody', async () => {
     const msisdn = await bare.addUser();
     const attempt = await bare.start(msisdn);
     bare.pass(80_000);
-    await step(attempt);
+    await attempt.send();
     expect(bare.simulator.phone(msisdn).received).toBe(0);
     expect((await attempt()).error).toBe('service_unavailable');
   });
@@ -114,10 +166,10 @@ describeEachDatabase('the steps of an attempt', (newDatabase) => {
     const { attempt, phone } = await waiting();
     phone.approve();
     bare.pass(10_000);
-    await step(attempt, await withServiceDown());
+    await step(await withServiceDown());
     expect((await attempt()).state).toBe('waiting');
     bare.pass(2000);
-    await step(attempt);
+    await step();
     expect((await attempt()).state).toBe('approved');
   });
 
@@ -125,17 +177,25 @@ describeEachDatabase('the steps of an attempt', (newDatabase) => {
     const { attempt } = await waiting();
     const down = await withServiceDown();
     bare.pass(89_000);
-    await step(attempt, down);
+    await step(down);
     bare.pass(2000);
-    await step(attempt, down);
+    await step(down);
     expect((await attempt()).error).toBe('service_unavailable');
   });
 
-  test('after the deadline, even a signature that is there counts no more', async () => {
-    const { msisdn, attempt, phone } = await waiting();
+  test('someone who confirmed in time gets in although we are late to ask', async () => {
+    const { attempt, phone } = await waiting();
     phone.approve();
-    bare.pass(90_000);
-    await step(attempt);
+    bare.pass(100_000);
+    await step();
+    expect((await attempt()).state).toBe('approved');
+  });
+
+  test('two minutes after the request ran out, even a signature that is there counts no more', async () => {
+    const { msisdn, phone } = await waiting();
+    phone.approve();
+    bare.pass(200_000);
+    await step();
     expect(await bare.records(msisdn)).toMatchObject([{ outcome: 'timeout', reason: 'deadline_passed' }]);
   });
 
@@ -170,7 +230,7 @@ describeEachDatabase('the steps of an attempt', (newDatabase) => {
         racers.push({ ...started, signed: await signatureOf(started), serial: started.phone.serialNumber });
         started.phone.swapSim({ recoveryCode: false });
         // Hidden from the limits, which otherwise allow one open attempt for a number.
-        await login.store.attempts.step(await started.attempt(), { counted: false });
+        await login.store.attempts.move((await started.attempt()).id, ['waiting'], { counted: false });
       }
       const polled = await Promise.all(racers.map(({ attempt }) => attempt()));
       await Promise.all(racers.map(({ signed }, index) => admit(racing, polled[index], signed)));
@@ -189,9 +249,12 @@ describeEachDatabase('the steps of an attempt', (newDatabase) => {
       return started.attempt();
     };
     const [prompt, late] = [await approved(), await approved()];
-    expect((await manyAtOnce(() => redeem(login, prompt))).filter(Boolean)).toHaveLength(1);
+    expect((await manyAtOnce(() => bare.redeem(prompt))).filter(Boolean)).toHaveLength(1);
     expect(await bare.records(prompt.msisdn)).toHaveLength(1);
     bare.pass(5 * 60_000);
-    expect(await redeem(login, late)).toBeUndefined();
+    // A claim makes it due later, and must not give it more time.
+    const [claimed] = await login.store.attempts.claimDue(login.clock(), new Date(2e12), 1, []);
+    expect(claimed.id).toBe(late.id);
+    expect(await bare.redeem(claimed)).toBeUndefined();
   });
 });

@@ -1,0 +1,40 @@
+import { later } from '../../basics/clock.ts';
+import type { Method } from '../../mobileid/terms/profiles.ts';
+import { SOCKET_TIMEOUT_MS } from '../../mobileid/terms/timeouts.ts';
+import type { Attempt } from '../../store/tables/attempts.ts';
+import type { Login } from '../login.ts';
+import { forcedMethod } from '../rules/demands.ts';
+
+/** How long a step is left to the instance that claimed it, before another may take that instance for dead. */
+export const LEASE_MS = SOCKET_TIMEOUT_MS + 5000;
+/** Time to collect a signature made in the last moment, or to type a code. */
+const GRACE_MS = 10_000;
+/** Most people have answered by then. Over as long again, the pace slows to its slowest. */
+const BRISK_MS = 30_000;
+
+/** The result of a step that leaves the attempt waiting. The driver stores many of them at once. */
+export interface StillWaiting {
+  dueAt: Date;
+  pollProblem: string | null;
+}
+
+/** A SIM needs some seconds to show the request. The App does not. */
+export function firstPollAt({ rules, clock }: Login, attempt: Attempt, method?: Method): Date {
+  const usesApp = (method ?? forcedMethod(attempt.demands.profile)) === 'app';
+  return later(clock(), usesApp ? rules.pollMs : rules.firstPollMs);
+}
+
+export function askAgain(
+  { rules, clock }: Login,
+  attempt: Attempt,
+  pollProblem: string | null = null,
+): StillWaiting {
+  const now = clock();
+  const slowed = Math.min(1, Math.max(0, (now.getTime() - attempt.createdAt.getTime()) / BRISK_MS - 1));
+  const pause = Math.round(rules.pollMs + slowed * (rules.slowestPollMs - rules.pollMs));
+  return { dueAt: later(now, pause), pollProblem };
+}
+
+export function isPastDeadline({ expiresAt }: Attempt, now: Date): boolean {
+  return now >= later(expiresAt, GRACE_MS);
+}

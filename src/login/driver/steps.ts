@@ -1,0 +1,135 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Semaphore } from 'async-mutex';
+import { later } from '../../basics/clock.ts';
+import type { Attempt, Rescheduled } from '../../store/tables/attempts.ts';
+import { advance } from '../attempt/advance.ts';
+import { LEASE_MS, type StillWaiting } from '../attempt/pace.ts';
+import type { Login } from '../login.ts';
+
+/** Each takes a connection. Without a bound, a burst opens hundreds, whose handshakes delay the next round yet more. */
+const MAX_AT_ONCE = 64;
+/** Enough to keep those places filled until the next round. */
+const MAX_CLAIMED = 2 * MAX_AT_ONCE;
+/** Answers that come back together are worked off together, and every other request would wait for them. */
+const STARTS_PER_TURN = 4;
+const RENEW_WHEN_LEFT_MS = LEASE_MS - 5000;
+/** For what another instance has left behind. */
+const IDLE_LOOK_MS = 1000;
+/** A pause of this process, or a clock that jumps, makes steps late for a moment only. */
+const BACKLOG_COUNTS_AFTER_MS = 3000;
+
+interface Claim extends Omit<Rescheduled, 'dueAt'> {
+  done: Promise<void>;
+  /** Set once the step is over, if it has to be put back. */
+  result?: StillWaiting;
+}
+
+/** Takes the attempts' steps in the background: one statement claims all that are due, and one puts them back. */
+export class Steps {
+  readonly #login: Login;
+  readonly #claims = new Map<number, Claim>();
+  readonly #places = new Semaphore(MAX_AT_ONCE);
+  #turn: Promise<unknown> = Promise.resolve();
+  #startsInTurn = 0;
+  #advancing = 0;
+  #nextDue: Date | undefined;
+  #lookedAt = -Infinity;
+  #backlogSince: number | undefined;
+
+  /** `login.store` should be the one that never waits behind page traffic. */
+  constructor(login: Login) {
+    this.#login = login;
+  }
+
+  /** How long the next step has been due. */
+  get delayMs(): number {
+    return Math.max(0, this.#login.clock().getTime() - (this.#nextDue?.getTime() ?? Infinity));
+  }
+
+  /** Whether more have been due than this instance could take, for more than a moment. */
+  get hasBacklog(): boolean {
+    return performance.now() - (this.#backlogSince ?? Infinity) > BACKLOG_COUNTS_AFTER_MS;
+  }
+
+  /** Runs a step of an attempt that this instance holds, and keeps holding it for as long as that takes. */
+  take(attempt: Attempt, step: (login: Login) => Promise<StillWaiting | void>): void {
+    const { id, reference, pollProblem } = attempt;
+    const claim: Claim = {
+      id,
+      pollProblem,
+      claimedUntil: attempt.dueAt ?? new Date(0),
+      done: Promise.resolve(),
+    };
+    this.#claims.set(id, claim);
+    claim.done = step(this.#login)
+      .catch((error: unknown) => this.#login.log.error({ err: error, reference }, 'A step of a login failed'))
+      .then((result) => {
+        if (result) claim.result = result;
+        else this.#claims.delete(id);
+        this.lookSoon();
+      });
+  }
+
+  /** For when something may have become due. */
+  lookSoon(): void {
+    this.#lookedAt = -Infinity;
+  }
+
+  /** One round. It asks the database nothing unless it has a reason to. */
+  async tick(): Promise<void> {
+    await this.#putBack();
+    const { store, clock } = this.#login;
+    const isDue = (): boolean => this.#nextDue !== undefined && this.#nextDue <= clock();
+    if (!isDue() && performance.now() - this.#lookedAt < IDLE_LOOK_MS) return;
+    this.#lookedAt = performance.now();
+    this.#nextDue = await store.attempts.nextDue();
+    const room = MAX_CLAIMED - this.#advancing;
+    const claimed =
+      isDue() && room > 0
+        ? await store.attempts.claimDue(clock(), later(clock(), LEASE_MS), room, [...this.#claims.keys()])
+        : [];
+    this.#backlogSince =
+      isDue() && claimed.length >= room ? (this.#backlogSince ?? performance.now()) : undefined;
+    for (const attempt of claimed) this.take(attempt, (login) => this.#advance(login, attempt));
+  }
+
+  /** Waits for the steps under way, and leaves their attempts to whoever comes next. */
+  async settle(): Promise<void> {
+    await Promise.all(Array.from(this.#claims.values(), ({ done }) => done));
+    await this.#putBack();
+  }
+
+  async #advance(login: Login, attempt: Attempt): Promise<StillWaiting | void> {
+    this.#advancing++;
+    const [, leave] = await this.#places.acquire();
+    try {
+      await this.#myTurn();
+      if (login.stopping.aborted) return { dueAt: login.clock(), pollProblem: attempt.pollProblem };
+      return await advance(login, attempt);
+    } finally {
+      this.#advancing--;
+      leave();
+    }
+  }
+
+  #myTurn(): Promise<unknown> {
+    if (this.#startsInTurn++ % STARTS_PER_TURN === 0) this.#turn = this.#turn.then(() => nextTurn());
+    return this.#turn;
+  }
+
+  /** Also renews the claims of steps that take long, such as a synchronous request. */
+  async #putBack(): Promise<void> {
+    const { store, clock } = this.#login;
+    const [soon, renewed] = [later(clock(), RENEW_WHEN_LEFT_MS), later(clock(), LEASE_MS)];
+    const changes = [...this.#claims.values()]
+      .filter(({ result, claimedUntil }) => result ?? claimedUntil <= soon)
+      .map((claim) => ({ ...claim, dueAt: renewed, ...claim.result, claim }));
+    if (changes.length === 0) return;
+    await store.attempts.reschedule(changes);
+    for (const { claim, result, dueAt } of changes) {
+      if (result) this.#claims.delete(claim.id);
+      else claim.claimedUntil = dueAt;
+    }
+    this.lookSoon();
+  }
+}
