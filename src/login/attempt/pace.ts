@@ -32,7 +32,8 @@ export function askAgain(
   const now = clock();
   const slowed = Math.min(1, Math.max(0, (now.getTime() - attempt.createdAt.getTime()) / BRISK_MS - 1));
   const pause = Math.round(rules.pollMs + slowed * (rules.slowestPollMs - rules.pollMs));
-  return { dueAt: later(now, pause), pollProblem };
+  const [next, deadline] = [later(now, pause), later(attempt.expiresAt, GRACE_MS)];
+  return { dueAt: next < deadline ? next : deadline, pollProblem };
 }
 
 export function isPastDeadline({ expiresAt }: Attempt, now: Date): boolean {

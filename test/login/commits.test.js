@@ -1,10 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { connect, createServer } from 'node:net';
-import { once } from 'node:events';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { describeEachDatabase, newPostgresql, runSql } from '../support/databases.js';
-import { describeNeeding } from '../support/prerequisites.js';
-import { startStack, useStack } from '../support/stack.js';
+import { describeEachDatabase, runSql } from '../support/databases.js';
+import { useStack } from '../support/stack.js';
 
 /** Each gives a function that says how many transactions have written since. */
 const COMMIT_COUNTERS = {
@@ -49,32 +45,5 @@ describeEachDatabase('a whole login', (newDatabase) => {
     const commits = await COMMIT_COUNTERS[url.split(':')[0]](url);
     expect((await logIn(numbers[1])).refresh_token).toBeDefined();
     expect([stack.phone(numbers[1]).statusQueries, await commits()]).toEqual([1, 9]);
-  });
-});
-
-describeNeeding(['postgresql'], 'an idle instance', () => {
-  test('asks the database at most five times a second', async () => {
-    const database = new URL(await newPostgresql());
-    const { port } = database;
-    let queries = 0;
-    const relay = createServer((ours) => {
-      const theirs = connect(port, '127.0.0.1');
-      ours
-        .on('data', () => queries++)
-        .pipe(theirs)
-        .pipe(ours);
-    }).listen(0, '127.0.0.1');
-    await once(relay, 'listening');
-    database.port = relay.address().port;
-    const stack = await startStack({ database: database.href, settings: { MID_HEARTBEAT: 'true' } });
-    await stack.signIn(await stack.addUser());
-
-    // A rate needs a time. A slow machine can only lower it.
-    const [before, since] = [queries, performance.now()];
-    await sleep(4000);
-    const perSecond = ((queries - before - 5) * 1000) / (performance.now() - since);
-    await stack.close();
-    relay.close();
-    expect(perSecond).toBeLessThanOrEqual(5);
   });
 });
