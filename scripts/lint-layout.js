@@ -8,7 +8,7 @@ const TOP_LEVEL_FILES = '*';
 /** By parent folder. A folder may import those to its right, and none that shares its place. */
 const ORDERS = {
   '': 'cli > demo > setup > server > admin, oidc > login > pages, notices > directory > store > mobileid > basics',
-  'login/': 'web > attempt > rules',
+  'login/': 'web > driver > attempt > rules',
   'store/': 'tables > connection',
   'mobileid/': `${TOP_LEVEL_FILES} > services > wire, pki > terms`,
 };
