@@ -5,7 +5,7 @@ import type { Attempt } from '../../store/tables/attempts.ts';
 import type { User } from '../../store/tables/users/users.ts';
 import type { Login } from '../login.ts';
 import { contentOf } from '../phone/phone-text.ts';
-import { isOverCeiling } from '../rules/limits.ts';
+import { isOverCeiling } from '../rules/ceiling.ts';
 import { refuse } from './finish.ts';
 import { firstPollAt } from './pace.ts';
 import { conclude } from './poll.ts';

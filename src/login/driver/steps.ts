@@ -55,7 +55,7 @@ export class Steps {
   take(attempt: Attempt, step: (login: Login) => Promise<StillWaiting | void>): void {
     const { id, reference, pollProblem } = attempt;
     const claim: Claim = {
-      id,
+      attemptId: id,
       pollProblem,
       claimedUntil: attempt.dueAt ?? new Date(0),
       done: Promise.resolve(),
@@ -127,7 +127,7 @@ export class Steps {
     if (changes.length === 0) return;
     await store.attempts.reschedule(changes);
     for (const { claim, result, dueAt } of changes) {
-      if (result) this.#claims.delete(claim.id);
+      if (result) this.#claims.delete(claim.attemptId);
       else claim.claimedUntil = dueAt;
     }
     this.lookSoon();

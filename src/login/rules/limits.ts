@@ -2,10 +2,10 @@ import { later } from '../../basics/clock.ts';
 import type { Refusal } from '../../directory/audit/refusals.ts';
 import type { Tables } from '../../store/store.ts';
 import type { Attempt, AttemptCounts, NewAttempt } from '../../store/tables/attempts.ts';
-import type { Login, LoginRules } from '../login.ts';
+import type { LoginRules } from '../login.ts';
 
 export const WINDOW_MS = 15 * 60_000;
-const HOUR_MS = 60 * 60_000;
+export const HOUR_MS = 60 * 60_000;
 /** For one address in the window. Beyond that, a stranger could fill the audit log as fast as they can send. */
 const MAX_RECORDED_REFUSALS = 100;
 
@@ -80,10 +80,4 @@ function share({ signaturesPerHour }: LoginRules, kind: keyof typeof SHARES): nu
 
 export async function isWorthRecording(tables: Tables, { network, createdAt }: Origin): Promise<boolean> {
   return (await tables.counters.add(`refusals ${network}`, createdAt, WINDOW_MS)) <= MAX_RECORDED_REFUSALS;
-}
-
-/** Each signature is billed. An attempt that asks no phone uses up none, but is refused like those that would. */
-export async function isOverCeiling({ store, rules, clock }: Login, rings: boolean): Promise<boolean> {
-  if (!rings) return (await store.counters.get('signatures', clock())) >= rules.signaturesPerHour;
-  return (await store.counters.add('signatures', clock(), HOUR_MS)) > rules.signaturesPerHour;
 }

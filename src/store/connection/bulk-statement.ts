@@ -5,6 +5,10 @@ import { columnOf } from './sql.ts';
 // Only our own table and field names ever become part of the SQL.
 
 const POSTGRESQL_TYPES: Record<string, string> = {
+  attemptId: 'integer',
+  claimedUntil: 'timestamp',
+  dueAt: 'timestamp',
+  expiresAt: 'timestamp',
   enabled: 'boolean',
   admin: 'boolean',
   at: 'timestamp',

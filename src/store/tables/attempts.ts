@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { type Language, LANGUAGES } from '../../basics/language.ts';
 import { type Msisdn, storedMsisdn } from '../../mobileid/terms/msisdn.ts';
+import { bulkStatement, setFromGiven } from '../connection/bulk-statement.ts';
 import type { Dialect } from '../connection/database.ts';
 import { deleteBatch, insertion, listOf, type Sql, update, type Value } from '../connection/sql.ts';
 import type { Attempt as Row } from '../generated/sqlite/client.ts';
@@ -43,7 +44,8 @@ export type NewAttempt = Pick<
 
 export type AttemptChanges = Partial<Omit<Attempt, 'id' | 'interaction' | 'demands'>>;
 
-export interface Rescheduled extends Pick<Attempt, 'id' | 'pollProblem'> {
+export interface Rescheduled extends Pick<Attempt, 'pollProblem'> {
+  attemptId: number;
   claimedUntil: Date;
   dueAt: Date;
 }
@@ -130,46 +132,43 @@ export class Attempts {
 
   /** Takes those that have been due longest, for one caller each. They are due again at `until`. */
   claimDue(now: Date, until: Date, limit: number, except: number[]): Promise<Attempt[]> {
-    const given = this.#given(
-      { id: 'integer' },
-      except.map((id) => [id]),
-    );
     const skipping = this.#dialect === 'postgresql' ? 'FOR UPDATE SKIP LOCKED' : '';
-    return this.#read(
-      `WITH ${given.table}, due AS MATERIALIZED (
-         SELECT id FROM attempts WHERE due_at <= ? AND id NOT IN (SELECT id FROM given) ORDER BY due_at LIMIT ? ${skipping})
+    const { sql, json } = bulkStatement(
+      this.#dialect,
+      ['attemptId'],
+      except.map((attemptId) => ({ attemptId })),
+      `, due AS MATERIALIZED (SELECT id FROM attempts WHERE due_at <= ? AND id NOT IN (SELECT attempt_id FROM given)
+         ORDER BY due_at LIMIT ? ${skipping})
        UPDATE attempts SET due_at = ? WHERE id IN (SELECT id FROM due) RETURNING *`,
-      [given.json, now, limit, until],
     );
+    return this.#read(sql, [json, now, limit, until]);
   }
 
   /** Leaves out any on which somebody has taken a step since it was claimed. */
   async reschedule(attempts: Rescheduled[]): Promise<void> {
-    const { table, json } = this.#given(
-      { id: 'integer', claimed_until: 'timestamp', due_at: 'timestamp', poll_problem: 'text' },
-      attempts.map(({ id, claimedUntil, dueAt, pollProblem }) => [id, claimedUntil, dueAt, pollProblem]),
+    const { sql, json } = bulkStatement(
+      this.#dialect,
+      ['attemptId', 'claimedUntil', 'dueAt', 'pollProblem'],
+      attempts,
+      `UPDATE attempts ${setFromGiven(['dueAt', 'pollProblem'])}
+       WHERE attempts.id = given.attempt_id AND attempts.due_at = given.claimed_until`,
     );
-    await this.#sql.run(
-      `WITH ${table} UPDATE attempts SET due_at = given.due_at, poll_problem = given.poll_problem
-       FROM given WHERE attempts.id = given.id AND attempts.due_at = given.claimed_until`,
-      [json],
-    );
+    await this.#sql.run(sql, [json]);
   }
 
   /** Which of these open attempts would now look different to their browser. */
   async changedAmong(
     attempts: Pick<Attempt, 'id' | 'appUrl' | 'expiresAt'>[],
   ): Promise<{ id: number; ended: boolean }[]> {
-    const { table, json } = this.#given(
-      { id: 'integer', app_url: 'text', expires_at: 'timestamp' },
-      attempts.map(({ id, appUrl, expiresAt }) => [id, appUrl && 'known', expiresAt]),
+    const { sql, json } = bulkStatement(
+      this.#dialect,
+      ['attemptId', 'link', 'expiresAt'],
+      attempts.map(({ id, appUrl, expiresAt }) => ({ attemptId: id, link: appUrl && 'seen', expiresAt })),
+      `SELECT attempt_id AS id, state FROM given
+       LEFT JOIN attempts ON attempts.id = attempt_id AND state IN ('queued', 'waiting')
+       WHERE state IS NULL OR attempts.expires_at <> given.expires_at OR (app_url IS NULL) <> (link IS NULL)`,
     );
-    const rows = await this.#sql.rows<{ id: number; state: string | null }>(
-      `SELECT given.id, stored.state FROM (WITH ${table} SELECT * FROM given) given
-       LEFT JOIN attempts stored ON stored.id = given.id AND stored.state IN ('queued', 'waiting')
-       WHERE stored.id IS NULL OR stored.expires_at <> given.expires_at OR (stored.app_url IS NULL) <> (given.app_url IS NULL)`,
-      [json],
-    );
+    const rows = await this.#sql.rows<{ id: number; state: string | null }>(sql, [json]);
     return rows.map(({ id, state }) => ({ id, ended: state === null }));
   }
 
@@ -202,20 +201,6 @@ export class Attempts {
       createdBefore,
       limit,
     );
-  }
-
-  /** Many rows as one value, so that the statement is the same however many they are. */
-  #given(columns: Record<string, string>, rows: Value[][]): { table: string; json: string } {
-    const sqlite = this.#dialect === 'sqlite';
-    const cells = Object.entries(columns).map(
-      ([name, type], index) => `(value ->> ${index})${sqlite ? '' : `::${type}`} AS ${name}`,
-    );
-    const source = sqlite ? 'jsonb_each(?)' : 'jsonb_array_elements(?::text::jsonb)';
-    const stored = (value: Value): unknown => (sqlite && value instanceof Date ? value.getTime() : value);
-    return {
-      table: `given AS MATERIALIZED (SELECT ${cells.join(', ')} FROM ${source})`,
-      json: JSON.stringify(rows.map((row) => row.map(stored))),
-    };
   }
 
   async #read(statement: string, values: Value[]): Promise<Attempt[]> {

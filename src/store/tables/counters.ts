@@ -8,16 +8,16 @@ export class Counters {
     this.#sql = sql;
   }
 
-  /** Gives the count with this event. No two callers get the same. */
-  async add(name: string, now: Date, windowMs: number): Promise<number> {
+  /** Gives the count with these events. No two callers get the same. */
+  async add(name: string, now: Date, windowMs: number, events = 1): Promise<number> {
     const start = now.getTime();
     const [row] = await this.#sql.rows<{ count: number }>(
-      `INSERT INTO counters (name, count, ends_at) VALUES (?, 1, ?)
+      `INSERT INTO counters (name, count, ends_at) VALUES (?, ?, ?)
        ON CONFLICT (name) DO UPDATE SET
-         count = CASE WHEN counters.ends_at > ? THEN counters.count + 1 ELSE 1 END,
+         count = CASE WHEN counters.ends_at > ? THEN counters.count ELSE 0 END + excluded.count,
          ends_at = CASE WHEN counters.ends_at > ? THEN counters.ends_at ELSE excluded.ends_at END
        RETURNING count`,
-      [name, start + windowMs, start, start],
+      [name, events, start + windowMs, start, start],
     );
     return row?.count ?? Infinity;
   }
