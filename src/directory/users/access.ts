@@ -6,8 +6,12 @@ import { queueLogoutsOf } from './logouts.ts';
 
 /** Whatever decides on a user or changes one holds this lock, so a login and an admin's act never overlap. */
 export async function lockUser(transaction: Transaction, msisdn: Msisdn): Promise<User | undefined> {
-  await transaction.lock(`number ${msisdn}`);
+  await lockNumbers(transaction, [msisdn]);
   return transaction.users.getByNumber(msisdn);
+}
+
+export function lockNumbers(transaction: Transaction, numbers: Msisdn[]): Promise<void> {
+  return transaction.lock(...numbers.toSorted().map((msisdn) => `number ${msisdn}`));
 }
 
 /** Ends the users' sign-ins, tokens and open attempts, and has their clients told. Up to 500 at a time. */

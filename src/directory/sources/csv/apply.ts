@@ -1,10 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { messageOf } from '../../../basics/system-error.ts';
 import type { AdminTransaction } from '../../../store/store.ts';
 import type { NewAuditRecord } from '../../../store/tables/audit-log.ts';
 import type { BatchChanges, PreparedBatch } from '../../../store/tables/users/user-batches.ts';
 import { type Directory, recordChange } from '../../directory.ts';
-import { endAccess, lockUser } from '../../users/access.ts';
 import { about, isActiveAdmin } from '../../users/users.ts';
+import { endAccessOf, endLateAccessOf } from './end-access.ts';
 import { changesOf, isRenamed, type Plan, type Step } from './plan.ts';
 import { slicesOf } from './slices.ts';
 
@@ -32,10 +33,6 @@ export async function applyPlan(
     const { userBatches } = transaction;
     await transaction.lock('directory');
     await checkUntouched(transaction, plan, mark);
-    // PostgreSQL has no room for a lock on every number, and only a login under way can overlap with us.
-    const signingIn = await userBatches.numbersSigningIn();
-    for (const { after } of changed)
-      if (after.msisdn && signingIn.has(after.msisdn)) await lockUser(transaction, after.msisdn);
 
     for await (const slice of slicesOf(changed.filter(isRenamed)))
       await userBatches.clearUsernames(slice.map(({ after }) => after.id));
@@ -49,10 +46,18 @@ export async function applyPlan(
     if (guarded && (await transaction.users.countAdmins()) === 0) throw new StalePlanError();
     const detail = `${plan.steps.length - changed.length} added, ${changed.length} changed, ${plan.unchanged.length} unchanged`;
     await recordChange(directory, transaction, { event: 'users.imported', detail });
-    // Last, so that it includes whatever began while we were writing.
-    await endAccessOf(directory, transaction, changed);
+    await endAccessOf(directory, transaction, plan.steps);
   };
-  await store.adminTransaction(write, 'bulk');
+  try {
+    await store.adminTransaction(write, 'bulk');
+  } finally {
+    // Only a figure for admins to look at. Its failure must not be taken for the import's.
+    if (changed.length > 0) await store.userBatches.noteLoginsSince(mark).catch(() => {});
+  }
+  await endLateAccessOf(directory, plan.steps).catch((cause: unknown) => {
+    const unsure = 'clients may not have been told of a leaver who signed in during it';
+    throw new Error(`The import was applied, but ${unsure}: ${messageOf(cause)}`, { cause });
+  });
 }
 
 /** Every act of an admin leaves a record. What logins change, new users and first pins, shows when it is written. */
@@ -112,24 +117,4 @@ function recordsOf(step: Step): Pick<NewAuditRecord, 'event' | 'reason' | 'seria
     records.push({ event: before.pin ? 'user.repinned' : 'user.pinned', serial, detail });
   }
   return records.map((record) => ({ ...record, reason: 'import' }));
-}
-
-async function endAccessOf(
-  { clock }: Directory,
-  transaction: AdminTransaction,
-  changed: Step[],
-): Promise<void> {
-  const ending = changed.filter(
-    ({ before, after }) => after.enabled !== before?.enabled || after.pin !== before.pin,
-  );
-  if (ending.length === 0) return;
-  // Also for those with nothing stored yet: a request under way may be about to store it.
-  for await (const slice of slicesOf(ending))
-    await transaction.users.beginEpoch(slice.map(({ after }) => after.id));
-  const signedIn = await transaction.userBatches.idsSignedIn();
-  const signingIn = await transaction.userBatches.numbersSigningIn();
-  const users = ending
-    .map(({ after }) => after)
-    .filter(({ id, msisdn }) => signedIn.has(id) || (msisdn && signingIn.has(msisdn)));
-  for await (const slice of slicesOf(users)) await endAccess(transaction, slice, clock());
 }

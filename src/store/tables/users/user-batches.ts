@@ -122,6 +122,18 @@ export class UserBatches {
     return new Set(rows.map(({ userId }) => userId));
   }
 
+  /** Makes up for what `noteLogin` skipped while an import held the rows. On SQLite it skips nothing. */
+  async noteLoginsSince(auditId: number): Promise<void> {
+    if (this.#dialect === 'sqlite') return;
+    await this.#sql.run(
+      `UPDATE users SET last_login_at = logins.at
+       FROM (SELECT user_id, max(at) AS at FROM audit_records
+         WHERE id > ? AND event = 'login' AND outcome = 'success' GROUP BY user_id) logins
+       WHERE users.id = logins.user_id AND (last_login_at IS NULL OR last_login_at < logins.at)`,
+      [auditId],
+    );
+  }
+
   /** Frees them for other users of the same transaction. */
   async clearUsernames(ids: string[]): Promise<void> {
     const models = await this.#models();
