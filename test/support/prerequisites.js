@@ -26,6 +26,7 @@ function debianPythonWith(...packages) {
 export const found = {
   chromium: process.env.CHROMIUM_PATH || findProgram(['chromium', 'chromium-browser', 'google-chrome']),
   postgresql: findProgram(['initdb'], debianPostgresFolders()),
+  pgbouncer: findProgram(['pgbouncer'], ['/usr/sbin']),
   openssl: findProgram(['openssl']),
   xmllint: findProgram(['xmllint']),
   apache2: findProgram(['apache2'], ['/usr/sbin']),
