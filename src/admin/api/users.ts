@@ -17,7 +17,7 @@ export const userOperations = [
   operation({
     ...NO_INPUT,
     id: 'listUsers',
-    summary: 'List or search users, in the order of their names',
+    summary: 'List or search users, in the order of their names; those that start with the search come first',
     method: 'GET',
     route: '/users',
     query: userQuery,

@@ -59,7 +59,7 @@ export async function detailsOf(tables: AdminTables, user: User): Promise<UserDe
   };
 }
 
-/** In the order of their names. */
+/** In the order of their names, but those whose name starts with the search first. */
 export async function listUsers(
   { store }: Directory,
   query: z.input<typeof userQuery> = {},

@@ -1,6 +1,6 @@
 /**
  * What a backup holds of each table, as an SQL condition. A table comes after those it refers to. One that a migration
- * drops stays listed, since a backup is made without migrating.
+ * drops stays listed, since a backup is made without migrating. Triggers fill the tables for searching users.
  */
 export const BACKED_UP: Readonly<Record<string, string>> = {
   installation: 'true',

@@ -60,8 +60,8 @@ export async function migrate(
 
   const wanted = knownMigrations(dialect).filter((name) => only?.includes(name) ?? true);
   for (const name of wanted.filter((candidate) => !applied.includes(candidate))) {
-    // The drivers take one statement at a time. In our files, only a statement's last line ends with a semicolon.
-    const statements = readFileSync(new URL(name, folderOf(dialect)), 'utf8').split(/;\s*$/m);
+    // The drivers take one statement at a time. In our files, one goes on while lines are indented, or with END.
+    const statements = readFileSync(new URL(name, folderOf(dialect)), 'utf8').split(/;\r?\n(?! |END)/);
     for (const statement of statements.filter((text) => text.trim())) {
       await transaction.run(statement);
     }

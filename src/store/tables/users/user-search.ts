@@ -20,23 +20,16 @@ export function searchTextOf({ name, username, email, msisdn }: Named): string {
 }
 
 /** Letters and digits only, which also keeps LIKE's wildcards out of a search. */
-function wordsOf(text: string): string[] {
+export function wordsOf(text: string): string[] {
   const folded = text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase().replaceAll('ß', 'ss');
   return folded.match(/[\p{L}\p{N}]+/gu) ?? [];
 }
 
-export function whereOf({ words, group, after, ...exact }: UserFilter): Prisma.UserWhereInput {
-  const sought = wordsOf(words ?? '');
+export function whereOf({ group, after, ...exact }: Omit<UserFilter, 'words'>): Prisma.UserWhereInput {
   return {
     ...exact,
-    ...(words && sought.length === 0 && { id: '' }),
     ...(group !== undefined && { memberships: { some: { groupName: group } } }),
-    AND: [
-      ...sought.map((word) => ({ search: { contains: word } })),
-      // Put this way, the index finds where to go on.
-      ...(after
-        ? [{ search: { gte: after.search }, NOT: { search: after.search, id: { lte: after.id } } }]
-        : []),
-    ],
+    // Put this way, the index finds where to go on.
+    ...(after && { search: { gte: after.search }, NOT: { search: after.search, id: { lte: after.id } } }),
   };
 }

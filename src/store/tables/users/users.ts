@@ -6,6 +6,7 @@ import type { Models } from '../../connection/models.ts';
 import { insertIfNew, type Sql, update } from '../../connection/sql.ts';
 import type { User as UserRow } from '../../generated/sqlite/client.ts';
 import { searchTextOf, type UserFilter, whereOf } from './user-search.ts';
+import { findByWords } from './word-search.ts';
 
 export const pinSource = z.enum(['first_login', 'admin', 'import', 'profile_query', 'repin']);
 
@@ -97,8 +98,9 @@ export class AdminUsers extends Users {
     return new Map(rows.map((row) => [row.id, toUser(row)]));
   }
 
-  /** In the order of their names. */
-  async list(filter: UserFilter, limit: number): Promise<User[]> {
+  /** In the order of their names, but those whose name starts with the `words` first. */
+  async list({ words, ...filter }: UserFilter, limit: number): Promise<User[]> {
+    if (words) return (await findByWords(this.sql, this.dialect, { ...filter, words }, limit)).map(toUser);
     const models = await this.#models();
     const orderBy = [{ search: 'asc' as const }, { id: 'asc' as const }];
     return (await models.user.findMany({ where: whereOf(filter), orderBy, take: limit })).map(toUser);
