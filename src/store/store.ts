@@ -9,7 +9,13 @@ import {
 } from './connection/driver.ts';
 import { migrate } from './connection/migrations.ts';
 import { PrismaClients } from './connection/models.ts';
-import { AdminTables, AdminTransaction, type Tables, Transaction } from './table-sets.ts';
+import {
+  AdminTables,
+  AdminTransaction,
+  PlainTransaction,
+  type Tables,
+  type Transaction,
+} from './table-sets.ts';
 import type { AuditListener, NewAuditRecord } from './tables/audit-log.ts';
 import { unlockVault, type Vault, WrongSecretKeyError } from './vault.ts';
 
@@ -62,7 +68,7 @@ export class Store extends AdminTables {
       this.#announcing(async (audited) =>
         complete(
           await this.#lane.begin('brief'),
-          (sql) => work(new Transaction({ sql, dialect, vault: this.vault, audited })),
+          (sql) => work(new PlainTransaction({ sql, dialect, vault: this.vault, audited })),
           timeoutMs,
         ),
       ),

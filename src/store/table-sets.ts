@@ -154,9 +154,14 @@ export class AdminTables extends Tables {
   }
 }
 
-export class Transaction extends Tables {
+/** What every transaction offers, and all that a login's does. */
+export type Transaction = Tables & {
   /** Takes the locks in this order. Transactions that ask for one of them, on any instance, wait until this one ends. */
   readonly lock: (...names: string[]) => Promise<void>;
+};
+
+export class PlainTransaction extends Tables implements Transaction {
+  readonly lock: Transaction['lock'];
 
   constructor(setting: Setting<OpenTransaction>) {
     super(setting);

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { importUsers } from '../../src/directory/sources/csv/import.ts';
 import { listUsers, showUser } from '../../src/directory/users/user-lookup.ts';
-import { updateUser } from '../../src/directory/users/users.ts';
+import { blankUser, updateUser } from '../../src/directory/users/users.ts';
 import { openStore } from '../../src/store/store.ts';
 import { runCommand } from '../support/command.js';
 import { newPostgresql, runSql, SECRET_KEY } from '../support/databases.js';
@@ -22,9 +22,27 @@ async function unusualDatabase() {
   return url;
 }
 
-for (const [name, needs, inFrontOf] of [
-  ['directly', ['postgresql'], (url) => ({ url, stop() {} })],
-  ['through PgBouncer in transaction mode', ['postgresql', 'pgbouncer'], startPgbouncer],
+describeNeeding(['postgresql'], 'a PostgreSQL user who may not add extensions', () => {
+  test('can migrate and search', async () => {
+    const url = new URL(await newPostgresql());
+    const role = `plain_${url.pathname.slice(1)}`;
+    await runSql(url.href, `CREATE ROLE ${role} LOGIN; GRANT ALL ON SCHEMA public TO ${role}`);
+    url.username = role;
+    const store = await openStore(url.href, SECRET_KEY);
+    await store.users.create({ ...blankUser(newNumber(), new Date()), name: 'Anna Keller' });
+    const found = await store.users.list({ words: 'elle' }, 10).finally(() => store.close());
+    expect(found).toMatchObject([{ name: 'Anna Keller' }]);
+    expect(await runSql(url.href, "SELECT 1 FROM pg_extension WHERE extname = 'pg_trgm'")).toEqual([]);
+  });
+});
+
+for (const { name, needs, inFrontOf } of [
+  { name: 'directly', needs: ['postgresql'], inFrontOf: (url) => ({ url, stop() {} }) },
+  {
+    name: 'through PgBouncer in transaction mode',
+    needs: ['postgresql', 'pgbouncer'],
+    inFrontOf: startPgbouncer,
+  },
 ]) {
   describeNeeding(
     needs,

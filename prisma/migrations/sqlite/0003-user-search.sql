@@ -4,7 +4,7 @@ CREATE TABLE user_search (
   user_id TEXT NOT NULL UNIQUE
 );
 CREATE VIRTUAL TABLE user_search_trigrams USING fts5 (
-  search, content = '', columnsize = 0, detail = none, tokenize = 'trigram case_sensitive 1'
+  search, content = '', detail = none, tokenize = 'trigram case_sensitive 1'
 );
 
 INSERT INTO user_search (user_id) SELECT id FROM users;

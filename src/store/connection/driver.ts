@@ -6,7 +6,7 @@ export type Dialect = 'sqlite' | 'postgresql';
 
 export const DEFAULT_POOL_SIZE = 10;
 /** The longest that a transaction of the service may take, which is an import's. */
-export const LONGEST_TRANSACTION_MS = 120_000;
+export const LONGEST_TRANSACTION_MS = 240_000;
 /** How long a write keeps trying for a lock. It outlasts any import. */
 export const PATIENCE_MS = LONGEST_TRANSACTION_MS + 60_000;
 

@@ -47,6 +47,14 @@ describeEachDatabase('searching users', (newDatabase) => {
     expect(await namesFound(directory, '𠮷田家')).toEqual(['李小龍 𠮷田家']);
   });
 
+  test('an address is found by its rare words, and still needs its common ones', async () => {
+    const directory = await open();
+    const rows = Array.from({ length: 30 }, (_, index) => `${newNumber()},Filler,filler${index}@example.com`);
+    const annas = [`${newNumber()},Here,anna@example.com`, `${newNumber()},There,anna@elsewhere.org`];
+    await importUsers(directory, file('number,name,email', ...rows, ...annas));
+    expect(await namesFound(directory, 'anna@example.com')).toEqual(['Here']);
+  });
+
   test('follows a change of name and a deletion', async () => {
     const directory = await open();
     const { id } = await addUser(directory, { number: newNumber(), name: 'Anna Before' });

@@ -5,6 +5,10 @@ import { type UserFilter, wordsOf } from './user-search.ts';
 
 /** With more candidates than this, walking through the users in order fills a page sooner than sorting those. */
 const MAX_CANDIDATES = 3000;
+/** Reading all who have "example" in their address takes long and narrows nothing. A sample tells what is that common. */
+const SAMPLE_SIZE = 100;
+const COMMON_IN_SAMPLE = 20;
+const MAX_TRIGRAMS = 6;
 
 type Condition = [sql: string, ...values: Value[]];
 
@@ -43,12 +47,17 @@ export async function findByWords(
     : [];
   if (first.length === limit) return first;
 
+  const countOf = await sampleCounter(sql);
   const others: Condition[] = [
-    ...words.map((word): Condition => [`${text} LIKE ?`, `%${word}%`]),
+    // PostgreSQL turns to its trigrams for LIKE, and not for strpos.
+    ...words.map((word): Condition =>
+      dialect === 'postgresql' && countOf(word) > COMMON_IN_SAMPLE
+        ? [`strpos(${text}, ?) > 0`, word]
+        : [`${text} LIKE ?`, `%${word}%`],
+    ),
     [`${text} NOT LIKE ?`, `${start}%`],
     ...(beyond && !amongFirst ? [beyond] : []),
-    // PostgreSQL turns to its trigrams by itself.
-    ...(dialect === 'sqlite' ? await amongCandidates(sql, words) : []),
+    ...(dialect === 'sqlite' ? await amongCandidates(sql, rarestTrigrams(words, countOf)) : []),
   ];
   return [...first, ...(await select(others, limit - first.length))];
 }
@@ -56,22 +65,40 @@ export async function findByWords(
 function conditionsOf({ group, ...exact }: Omit<UserFilter, 'words' | 'after'>): Condition[] {
   const conditions = Object.entries(exact).flatMap(([field, value]): Condition[] => {
     if (value === undefined) return [];
-    // Nearly everyone is enabled. Put this way, SQLite does not take that column's index for a good one.
-    return [field === 'enabled' && value ? ['enabled IS TRUE'] : [`${columnOf(field)} = ?`, value]];
+    // True of nearly everyone. Put this way, SQLite does not take that column's index for a good one.
+    if (field === 'enabled' && value) return [['enabled IS TRUE']];
+    if (field === 'admin' && !value) return [['admin IS FALSE']];
+    return [[`${columnOf(field)} = ?`, value]];
   });
   const member = 'EXISTS (SELECT 1 FROM memberships WHERE memberships.user_id = id AND group_name = ?)';
   return group === undefined ? conditions : [...conditions, [member, group]];
 }
 
-/** No condition if the words are too short, or too common, for the trigrams to help. */
-async function amongCandidates(sql: Sql, words: string[]): Promise<Condition[]> {
-  const trigrams = new Set(
-    words.flatMap((word) => [...word.matchAll(/(?=(.{3}))/gu)].map(([, three]) => `"${three}"`)),
+/** Ids are random, so the first users by id are a fair sample. */
+async function sampleCounter(sql: Sql): Promise<(part: string) => number> {
+  const sample = await sql.rows<Pick<UserRow, 'search'>>(
+    `SELECT search FROM users ORDER BY id LIMIT ${SAMPLE_SIZE}`,
   );
-  if (trigrams.size === 0) return [];
+  return (part) => sample.filter(({ search }) => search.includes(part)).length;
+}
+
+function rarestTrigrams(words: string[], countOf: (part: string) => number): string[] {
+  const all = new Set(
+    words.flatMap((word) => [...word.matchAll(/(?=(.{3}))/gu)].flatMap(([, three]) => three ?? [])),
+  );
+  return [...all]
+    .map((trigram) => ({ trigram, count: countOf(trigram) }))
+    .toSorted((one, other) => one.count - other.count)
+    .filter(({ count }, index) => index === 0 || (index < MAX_TRIGRAMS && count <= COMMON_IN_SAMPLE))
+    .map(({ trigram }) => trigram);
+}
+
+/** No condition if the words are too short, or too common, for the trigrams to help. */
+async function amongCandidates(sql: Sql, trigrams: string[]): Promise<Condition[]> {
+  if (trigrams.length === 0) return [];
   const found = await sql.rows<{ number: number }>(
     'SELECT rowid AS number FROM user_search_trigrams WHERE user_search_trigrams MATCH ? LIMIT ?',
-    [[...trigrams].join(' AND '), MAX_CANDIDATES + 1],
+    [trigrams.map((trigram) => `"${trigram}"`).join(' AND '), MAX_CANDIDATES + 1],
   );
   if (found.length > MAX_CANDIDATES) return [];
   const among = 'id IN (SELECT user_id FROM json_each(?) CROSS JOIN user_search ON number = value)';
