@@ -167,7 +167,7 @@ describeNeeding(['postgresql'], 'PostgreSQL', () => {
     let cutOff;
     await new Promise((resolve) => {
       const holdingTheLock = async (transaction) => {
-        await transaction.lock('starting attempts');
+        await transaction.lock(`number ${number}`);
         relay.fallSilent();
         resolve();
         await transaction.counters.add('never committed', stack.clock(), 60_000);

@@ -17,8 +17,7 @@ export async function endAccessOf(
   // Also for those with nothing stored yet: a request under way may be about to store it.
   for await (const slice of slicesOf(ending)) await transaction.users.beginEpoch(slice.map(({ id }) => id));
   const added = steps.filter(({ before }) => !before).map(({ after }) => after);
-  for await (const slice of slicesOf(await lockActive(transaction, ending, added)))
-    await endAccess(transaction, slice, clock());
+  await endForActive(transaction, ending, added, (slice) => endAccess(transaction, slice, clock()));
 }
 
 /**
@@ -30,30 +29,34 @@ export async function endLateAccessOf(directory: Directory, steps: Step[]): Prom
     .filter(({ before, after }) => before?.enabled && !after.enabled)
     .map(({ after }) => after);
   if (leavers.length === 0) return;
-  await change(directory, async (transaction) => {
-    for await (const slice of slicesOf(await lockActive(transaction, leavers))) {
+  await change(directory, (transaction) =>
+    endForActive(transaction, leavers, [], async (slice) => {
       const users = await transaction.users.getMany(slice.map(({ id }) => id));
       const stillOut = [...users.values()].filter(({ enabled }) => !enabled);
       await endAccess(transaction, stillOut, directory.clock());
-    }
-  });
+    }),
+  );
 }
 
 /**
- * Gives those of `users` who are signed in or signing in. Locks the numbers that are signing in, those of `others` too,
- * before any attempt is touched. PostgreSQL has no room for a lock on every number.
+ * Calls `end` for those of `users` who are signed in or signing in. The latter come last, so that their numbers and
+ * attempts are held only for a moment. PostgreSQL has no room for a lock on every number.
  */
-async function lockActive(
+async function endForActive(
   transaction: AdminTransaction,
   users: User[],
-  others: User[] = [],
-): Promise<User[]> {
-  const signingIn = await transaction.userBatches.numbersSigningIn();
-  const numbers = [...users, ...others].flatMap(({ msisdn }) =>
-    msisdn && signingIn.has(msisdn) ? msisdn : [],
-  );
+  onlyLocked: User[],
+  end: (slice: User[]) => Promise<void>,
+): Promise<void> {
+  const { userBatches } = transaction;
+  // In this order, a login that ends in between is in one of the two.
+  const signingIn = await userBatches.numbersSigningIn();
+  const signedIn = users.length > 0 ? await userBatches.idsSignedIn() : new Set();
+  const isSigningIn = ({ msisdn }: User): boolean => msisdn !== null && signingIn.has(msisdn);
+  for await (const slice of slicesOf(users.filter((user) => signedIn.has(user.id) && !isSigningIn(user))))
+    await end(slice);
+
+  const numbers = [...users, ...onlyLocked].filter(isSigningIn).flatMap(({ msisdn }) => msisdn ?? []);
   await lockNumbers(transaction, numbers);
-  if (users.length === 0) return [];
-  const signedIn = await transaction.userBatches.idsSignedIn();
-  return users.filter(({ id, msisdn }) => signedIn.has(id) || (msisdn && signingIn.has(msisdn)));
+  for await (const slice of slicesOf(users.filter(isSigningIn))) await end(slice);
 }

@@ -86,11 +86,8 @@ export class WriteQueue {
       if (kind === 'bulk') connection.handle.exec(`PRAGMA cache_size = -${CACHE_KIB.bulk}`);
       // The first needs no savepoint, since there is nothing before it to keep.
       if (!(await this.#nextTurn(committed))) return;
-      for (
-        let size = 1;
-        size < LARGEST_GROUP && kind === 'brief' && this.#line[0]?.kind === 'brief';
-        size++
-      ) {
+      const largest = kind === 'brief' ? LARGEST_GROUP : 1;
+      for (let size = 1; size < largest && this.#line[0]?.kind === 'brief'; size++) {
         if (!connection.handle.inTransaction) break;
         connection.run('SAVEPOINT member');
         if (!(await this.#nextTurn(committed))) connection.run('ROLLBACK TO member');

@@ -51,7 +51,9 @@ describeEachDatabase('an import while people sign in', (newDatabase) => {
         Array.from({ length: 7 }, () => stack.addUser()),
       );
       const [signedIn, leaving] = [await stack.signIn(returning), await stack.signIn(lateLeaver)];
-      const [again, ofLeaver, ...firsts] = await Promise.all([returning, leaver, ...newcomers].map(ringing));
+      const [again, ...firsts] = await Promise.all([returning, ...newcomers].map(ringing));
+      // On SQLite, no login can start while the import writes.
+      const early = isSqlite() && (await ringing(leaver));
       const rows = [
         ...[returning, ...newcomers].map((number) => `${number},Renamed,yes`),
         ...[leaver, lateLeaver].map((number) => `${number},Left,no`),
@@ -61,7 +63,7 @@ describeEachDatabase('an import while people sign in', (newDatabase) => {
         file('number,name,enabled', ...rows),
       );
 
-      const outcomes = Promise.all([ofLeaver, ...firsts].map(confirm));
+      const outcomes = Promise.all([early || (await ringing(leaver)), ...firsts].map(confirm));
       const returned = confirm(again);
       // SQLite has one writer. On PostgreSQL, a login that only matches its pin does not wait, whoever's it is.
       const late = isSqlite() ? leaving : await returned.then(() => stack.signIn(lateLeaver));
