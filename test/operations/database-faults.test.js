@@ -15,8 +15,9 @@ async function ask(stack, path) {
   return { code: answer.status, ...(await answer.json()) };
 }
 
-async function waitingLogin(stack) {
-  const number = await stack.addUser();
+async function waitingLogin(stack, { pinned = false } = {}) {
+  const number = newNumber();
+  await stack.addUser({ number, serial: pinned ? stack.phone(number).serialNumber : undefined });
   const login = { number, phone: stack.phone(number), ...(await stack.begin(number)) };
   await waitFor(() => login.phone.statusQueries > 0);
   return login;
@@ -95,6 +96,7 @@ describeEachDatabase('a table that cannot be written', (newDatabase) => {
   test.each([
     ['its pin', 'UPDATE', 'users'],
     ['its evidence', 'INSERT', 'evidence'],
+    ['the record of its pin', 'INSERT', 'audit_records'],
   ])('a signature approves nothing until %s is stored', async (_name, write, table) => {
     const login = await waitingLogin(stack);
     await whileFailing(write, table, async () => {
@@ -108,7 +110,8 @@ describeEachDatabase('a table that cannot be written', (newDatabase) => {
   });
 
   test('nobody is let in without an audit record', async () => {
-    const login = await waitingLogin(stack);
+    // Pinned already, since a first pin has a record of its own and would fail earlier.
+    const login = await waitingLogin(stack, { pinned: true });
     await whileFailing('INSERT', 'audit_records', async () => {
       login.phone.approve();
       expect(await login.visitor.outcome(login.page)).toMatchObject({ status: 500, problem: 'server_error' });
