@@ -62,14 +62,16 @@ export function consoleCallback(issuer: string): string {
 export function clientAdapter(findRow: FindClientRow): Adapter {
   const unsupported = (): Promise<never> => Promise.reject(new Error('Clients are managed in the directory'));
   // Checking a client's options costs more than reading them.
-  const translated = new Map<string, { stored: string; metadata: AdapterPayload }>();
+  const translated = new Map<string, { row: ClientRow; metadata: AdapterPayload }>();
   return {
     async find(id) {
       const row = await findRow(id);
       if (!row) return undefined;
-      const stored = JSON.stringify(row);
-      if (translated.get(id)?.stored !== stored) translated.set(id, { stored, metadata: metadataOf(row) });
-      return translated.get(id)?.metadata;
+      const known = translated.get(id);
+      if (known && isSame(known.row, row)) return known.metadata;
+      const metadata = metadataOf(row);
+      translated.set(id, { row, metadata });
+      return metadata;
     },
     upsert: unsupported,
     findByUid: unsupported,
@@ -78,6 +80,15 @@ export function clientAdapter(findRow: FindClientRow): Adapter {
     destroy: unsupported,
     revokeByGrantId: unsupported,
   };
+}
+
+function isSame(one: ClientRow, other: ClientRow): boolean {
+  return (
+    one.options === other.options &&
+    one.secretHash === other.secretHash &&
+    one.previousSecretHash === other.previousSecretHash &&
+    one.createdAt.getTime() === other.createdAt.getTime()
+  );
 }
 
 export function allowsOrigin(client: OidcClient, origin: string): boolean {

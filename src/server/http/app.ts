@@ -1,11 +1,13 @@
 import type { Router } from '@koa/router';
-import Koa, { type Middleware } from 'koa';
-import helmet from 'koa-helmet';
+import helmet from 'helmet';
+import Koa, { type Context, type Middleware } from 'koa';
 import type { Logger } from 'pino';
 import { z } from 'zod';
 import type { Pages } from '../../pages/pages.ts';
 import type { Handler } from './edge.ts';
 import { type OnAnswered, requestLog } from './request-log.ts';
+
+const BUSIEST = /^\/(?:me|token|auth)(?:[/?]|$)/;
 
 const callersFault = z.object({ status: z.number().min(400).max(499), message: z.string() });
 
@@ -24,14 +26,22 @@ export function createApp({ issuer, pages, routers, provider, log, onAnswered }:
   app.on('error', (error: unknown) => log.debug({ err: error }, 'A connection failed'));
   app.use(requestLog(log, onAnswered));
   app.use(securityHeaders(issuer));
+  app.use(shortcutTo(provider));
   app.use(errorPages(pages, log));
   app.use(pages.assets.middleware());
   for (const router of routers) app.use(router.routes());
-  app.use((context) => {
-    context.respond = false;
-    return provider(context.req, context.res);
-  });
+  app.use((context) => handOver(context, provider));
   return app;
+}
+
+/** The busiest endpoints need not ask each router first. */
+function shortcutTo(provider: Handler): Middleware {
+  return (context, next) => (BUSIEST.test(context.url) ? handOver(context, provider) : next());
+}
+
+function handOver(context: Context, provider: Handler): Promise<void> {
+  context.respond = false;
+  return provider(context.req, context.res);
 }
 
 function securityHeaders(issuer: string): Middleware {
@@ -42,14 +52,16 @@ function securityHeaders(issuer: string): Middleware {
     strictTransportSecurity: issuer.startsWith('https:') && { includeSubDomains: false },
     xFrameOptions: { action: 'deny' },
   });
-  return (context, next) => {
+  return ({ req, res }, next) => {
     // For oidc-provider's self-submitting forms, whose script it adds by hash. Our own pages set their own.
-    context.set(
+    res.setHeader(
       'Content-Security-Policy',
       "default-src 'none'; script-src 'self'; base-uri 'none'; frame-ancestors 'none'",
     );
-    context.set('Cache-Control', 'no-store');
-    return Promise.resolve(standard(context, next));
+    res.setHeader('Cache-Control', 'no-store');
+    // It only sets headers, and is done when it returns.
+    standard(req, res, () => {});
+    return next();
   };
 }
 
