@@ -12,6 +12,9 @@ const GRACE_MS = 10_000;
 /** Most people have answered by then. Over as long again, the pace slows to its slowest. */
 const BRISK_MS = 30_000;
 
+/** A crowd is asked for at the slower pace from the start, which leaves time for letting people in. */
+const QUERIES_PER_SECOND = 100;
+
 /** The result of a step that leaves the attempt waiting. The driver stores many of them at once. */
 export interface StillWaiting {
   dueAt: Date;
@@ -25,13 +28,17 @@ export function firstPollAt({ rules, clock }: Login, attempt: Attempt, method?: 
 }
 
 export function askAgain(
-  { rules, clock }: Login,
+  { rules, clock, watch }: Login,
   attempt: Attempt,
   pollProblem: string | null = null,
 ): StillWaiting {
   const now = clock();
-  const slowed = Math.min(1, Math.max(0, (now.getTime() - attempt.createdAt.getTime()) / BRISK_MS - 1));
-  const pause = Math.round(rules.pollMs + slowed * (rules.slowestPollMs - rules.pollMs));
+  const { pollMs, slowestPollMs } = rules;
+  const slowed = (now.getTime() - attempt.createdAt.getTime()) / BRISK_MS - 1;
+  const forCrowd = (1000 * watch.waitingLogins) / QUERIES_PER_SECOND;
+  const pause = Math.round(
+    Math.min(slowestPollMs, Math.max(pollMs, pollMs + slowed * (slowestPollMs - pollMs), forCrowd)),
+  );
   const [next, deadline] = [later(now, pause), later(attempt.expiresAt, GRACE_MS)];
   return { dueAt: next < deadline ? next : deadline, pollProblem };
 }

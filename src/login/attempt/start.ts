@@ -62,7 +62,6 @@ export async function storeAttempt(
     await transaction.lock(
       `attempts in ${store.vault.digest('attempt', interactionUid)}`,
       `attempts for ${msisdn}`,
-      `attempts from ${network}`,
     );
     const current = await transaction.attempts.latestOf(interactionUid);
     // A double click or a second tab joins the attempt under way.

@@ -1,5 +1,5 @@
 import type { Store } from '../../store/store.ts';
-import type { Attempt } from '../../store/tables/attempts.ts';
+import type { Attempt, Seen } from '../../store/tables/attempts.ts';
 
 /** Every proxy allows an answer this late. */
 const HOLD_MS = 20_000;
@@ -11,7 +11,7 @@ const ENDINGS_REMEMBERED = 1000;
 
 type Release = (changed: boolean) => void;
 
-interface Watched extends Pick<Attempt, 'id' | 'appUrl' | 'expiresAt'> {
+interface Watched extends Seen {
   /** Oldest first. */
   held: Set<Release>;
 }
@@ -96,11 +96,13 @@ export class Watch {
   }
 
   /** Remembers the attempt as the latest browser has seen it. */
-  #watch({ id, appUrl, expiresAt }: Attempt): Watched {
+  #watch({ id, appUrl, expiresAt, demands }: Attempt): Watched {
+    // Only number matching gives more time, and a thousand dates would be most of each query.
+    const seen = { attemptId: id, link: appUrl && 'seen', expiresAt: demands.code ? expiresAt : null };
     const earlier = this.#watched.get(id);
-    if (earlier && (earlier.appUrl !== appUrl || earlier.expiresAt.getTime() !== expiresAt.getTime()))
+    if (earlier && (earlier.link !== seen.link || Number(earlier.expiresAt) !== Number(seen.expiresAt)))
       this.changed(id);
-    const watched = { id, appUrl, expiresAt, held: this.#watched.get(id)?.held ?? new Set() };
+    const watched = { ...seen, held: this.#watched.get(id)?.held ?? new Set<Release>() };
     this.#watched.set(id, watched);
     return watched;
   }

@@ -1,6 +1,6 @@
 import { later } from '../../basics/clock.ts';
 import type { Refusal } from '../../directory/audit/refusals.ts';
-import type { Tables } from '../../store/store.ts';
+import type { Tables, Transaction } from '../../store/store.ts';
 import type { Attempt, AttemptCounts, NewAttempt } from '../../store/tables/attempts.ts';
 import type { LoginRules } from '../login.ts';
 
@@ -8,6 +8,9 @@ export const WINDOW_MS = 15 * 60_000;
 export const HOUR_MS = 60 * 60_000;
 /** For one address in the window. Beyond that, a stranger could fill the audit log as fast as they can send. */
 const MAX_RECORDED_REFUSALS = 100;
+
+/** A start that takes no turn passes its address's limit only if this many overtake it before it commits. */
+const NEAR_THE_LIMIT = 100;
 
 /** All known browsers of a number together get this many allowances, since each login can make one more of them. */
 const KNOWN_BROWSER_ALLOWANCES = 2;
@@ -34,28 +37,40 @@ export function countedForNumber(
   return tables.attempts.countedForNumber(attempt.msisdn, later(attempt.createdAt, -HOUR_MS));
 }
 
-/** Never looks at users, so that the limits treat a number without an account like any other. */
+/** Under the number's lock. Never looks at users, so that the limits treat a number without an account like any other. */
 export async function checkLimits(
-  tables: Pick<Tables, 'attempts'>,
+  tables: Pick<Transaction, 'attempts' | 'lock'>,
   rules: LoginRules,
   origin: Origin,
 ): Promise<Refusal | undefined> {
   const { network, browser, createdAt, demands } = origin;
   const [hourAgo, recently] = [later(createdAt, -HOUR_MS), later(createdAt, -WINDOW_MS)];
-  const counts = await tables.attempts.countForNetwork(network, browser !== null, hourAgo, recently);
+  const count = (): Promise<AttemptCounts> =>
+    tables.attempts.countForNetwork(network, browser !== null, hourAgo, recently);
+  let counts = await count();
+  // Only near its limit do an address's starts take turns, or a whole office would stand in one queue.
+  if (!demands.backchannel && roomAtAddress(rules, origin, counts) <= NEAR_THE_LIMIT) {
+    await tables.lock(`attempts from ${network}`);
+    counts = await count();
+  }
   if (demands.backchannel) {
     if (counts.failed >= share(rules, 'client')) return { reason: 'too_many_for_client' };
-  } else if (isAddressSpent(rules, origin, counts)) return { reason: 'too_many_for_address' };
+  } else if (counts.failed >= share(rules, 'address') || roomAtAddress(rules, origin, counts) <= 0)
+    return { reason: 'too_many_for_address' };
 
   const forNumber = await countedForNumber(tables, origin);
   if (isNumberSpent(rules, origin, forNumber, recently)) return { reason: 'too_many_for_number' };
   return forNumber.some(isOpen) ? { reason: 'attempt_open' } : undefined;
 }
 
-function isAddressSpent(rules: LoginRules, { browser }: Origin, counts: AttemptCounts): boolean {
-  if (counts.failed >= share(rules, 'address')) return true;
-  if (browser) return false;
-  return counts.recent >= rules.limitPerAddress || counts.unsuccessful >= share(rules, 'addressWithWaiting');
+/** How many more may wait. */
+function roomAtAddress(
+  rules: LoginRules,
+  { browser }: Origin,
+  { recent, unsuccessful }: AttemptCounts,
+): number {
+  if (browser) return Infinity;
+  return Math.min(rules.limitPerAddress - recent, share(rules, 'addressWithWaiting') - unsuccessful);
 }
 
 function isNumberSpent(rules: LoginRules, origin: Origin, forNumber: Attempt[], recently: Date): boolean {

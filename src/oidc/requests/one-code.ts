@@ -6,7 +6,7 @@ import { Changes, LostRace } from '../records/changes.ts';
 
 // A pushed request gives one code, and so does a signed one with a text to sign, in however many browsers it is opened.
 
-type Parameters = { _signed_text?: string };
+type Parameters = { mid_signed_text?: string };
 
 const MODEL = 'ReplayDetection';
 /** A login that began just before its request expired may go on for a while. */
@@ -22,7 +22,7 @@ export function signedRequestId(claims: Record<string, unknown>): string {
 /** A pushed request that can no longer be found counts as used. */
 export async function hasGivenItsCode(
   { store, clock }: Login,
-  { _signed_text: signed }: Parameters,
+  { mid_signed_text: signed }: Parameters,
   interaction: Interaction | undefined,
 ): Promise<boolean> {
   const pushedId = pushedIdOf(interaction);
@@ -43,7 +43,7 @@ export async function useUpRequest(
       ? new errors.InvalidRequestObject('this request was already used')
       : new errors.InvalidRequestUri('request_uri was already used');
   }
-  const { _signed_text: id } = asked;
+  const { mid_signed_text: id } = asked;
   if (!id) return;
   const expiresAt = new Date(Number.parseInt(id, 10) * 1000 + MARGIN_MS);
   if (expiresAt <= login.clock()) throw new errors.InvalidRequestObject('this request has expired');

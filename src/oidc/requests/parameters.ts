@@ -27,8 +27,8 @@ export const parameters = z.object({
   dtbd: text,
   binding_message: text,
   // Ours, whatever a request says. As parameters, they last through every page of every flow.
-  _vouched_hint: text,
-  _signed_text: text,
+  mid_vouched_hint: text,
+  mid_signed_text: text,
 });
 
 export type Parameters = z.output<typeof parameters>;
@@ -41,7 +41,7 @@ export function wishesOf(asked: Parameters): Wishes {
   return {
     ...levelAskedFor(asked.acr_values),
     ...readLoginHint(asked.login_hint),
-    hintsVouched: asked._vouched_hint !== undefined,
+    hintsVouched: asked.mid_vouched_hint !== undefined,
     location: scopesOf(asked).includes('mid_location'),
     signature: scopesOf(asked).includes('mid_cms'),
     dtbd: asked.dtbd === undefined ? undefined : readDtbd(asked.dtbd),
@@ -52,16 +52,20 @@ export function wishesOf(asked: Parameters): Wishes {
 /** Runs for every request, after the library's own checks. What cannot be served is refused here, not on the page. */
 export function extraParameters(rules: LoginRules): Configuration['extraParams'] {
   return {
-    _vouched_hint(context, _given, client) {
+    mid_vouched_hint(context, _given, client) {
       setParameter(
         context,
-        '_vouched_hint',
+        'mid_vouched_hint',
         isFromTheClient(context, entryOf(client), 'login_hint') ? 'yes' : undefined,
       );
     },
-    _signed_text(context) {
+    mid_signed_text(context) {
       const { signed, claims } = requestObjects.get(context) ?? {};
-      setParameter(context, '_signed_text', signed && claims?.['dtbd'] ? signedRequestId(claims) : undefined);
+      setParameter(
+        context,
+        'mid_signed_text',
+        signed && claims?.['dtbd'] ? signedRequestId(claims) : undefined,
+      );
     },
     dtbd(context, dtbd, client) {
       const entry = entryOf(client);

@@ -50,6 +50,15 @@ export interface Rescheduled extends Pick<Attempt, 'pollProblem'> {
   dueAt: Date;
 }
 
+/** An open attempt, as its browser knows it. */
+export interface Seen {
+  attemptId: number;
+  /** Any text, once there is a link to the App. */
+  link: string | null;
+  /** Null where it does not matter. */
+  expiresAt: Date | null;
+}
+
 export interface AttemptCounts {
   /** Failed, or not yet over. */
   unsuccessful: number;
@@ -157,13 +166,11 @@ export class Attempts {
   }
 
   /** Which of these open attempts would now look different to their browser. */
-  async changedAmong(
-    attempts: Pick<Attempt, 'id' | 'appUrl' | 'expiresAt'>[],
-  ): Promise<{ id: number; ended: boolean }[]> {
+  async changedAmong(attempts: Seen[]): Promise<{ id: number; ended: boolean }[]> {
     const { sql, json } = bulkStatement(
       this.#dialect,
       ['attemptId', 'link', 'expiresAt'],
-      attempts.map(({ id, appUrl, expiresAt }) => ({ attemptId: id, link: appUrl && 'seen', expiresAt })),
+      attempts,
       `SELECT attempt_id AS id, state FROM given
        LEFT JOIN attempts ON attempts.id = attempt_id AND state IN ('queued', 'waiting')
        WHERE state IS NULL OR attempts.expires_at <> given.expires_at OR (app_url IS NULL) <> (link IS NULL)`,

@@ -118,7 +118,9 @@ describe('admission', () => {
 test('a known browser is not held to the limit of its address', async () => {
   const origin = { msisdn: newNumber(), network: '192.0.2.1', demands: {}, createdAt: login.clock() };
   const check = (browser) =>
-    checkLimits(login.store, { ...login.rules, limitPerAddress: 0 }, { ...origin, browser });
+    login.store.transaction((transaction) =>
+      checkLimits(transaction, { ...login.rules, limitPerAddress: 0 }, { ...origin, browser }),
+    );
   expect([await check(null), await check('known')]).toEqual([{ reason: 'too_many_for_address' }, undefined]);
 });
 

@@ -132,6 +132,21 @@ describeEachDatabase('the steps of an attempt', (newDatabase) => {
     expect(pauses).toEqual([2000, 2000, 3500, 5000, 5000]);
   });
 
+  test.each([
+    [200, 5000, 2000],
+    [300, 5000, 3000],
+    [1000, 5000, 5000],
+    [1000, 2000, 2000],
+  ])(
+    'with %i waiting and a slowest pace of %i ms, the first pause is %i ms',
+    async (waitingLogins, slowestPollMs, pause) => {
+      const { attempt } = await waiting();
+      bare.pass(10_000);
+      await step({ ...login, rules: { ...login.rules, slowestPollMs }, watch: { waitingLogins } });
+      expect((await attempt()).dueAt - login.clock()).toBe(pause);
+    },
+  );
+
   test('a request that could not be sent is not sent again', async () => {
     const { msisdn, phone } = await waiting(undefined, await withServiceDown());
     bare.pass(20_000);

@@ -22,10 +22,10 @@ describeEachDatabase("a login_hint's serial and level 4", (newDatabase) => {
 
   test.each([
     ['a plain URL', () => ({})],
-    ['a plain URL that also claims our own parameter', () => ({ more: { _vouched_hint: 'yes' } })],
+    ['a plain URL that also claims our own parameter', () => ({ more: { mid_vouched_hint: 'yes' } })],
     [
       "a public client's pushed request",
-      () => ({ application: spa, build: pushed, more: { _vouched_hint: 'yes' } }),
+      () => ({ application: spa, build: pushed, more: { mid_vouched_hint: 'yes' } }),
     ],
   ])('in %s it counts for nothing', async (_where, options) => {
     const { more, ...how } = options();
