@@ -1,12 +1,12 @@
 import type { Logger } from 'pino';
 import type { Clock } from '../../basics/clock.ts';
+import type { Finding } from '../../basics/finding.ts';
 import type { MobileIdClient } from '../../mobileid/client.ts';
 import type { Trust } from '../../mobileid/pki/trust.ts';
-import { checkClientCertificate, checkRoots } from '../../setup/doctor/certificate-checks.ts';
-import type { Finding } from '../../setup/doctor/finding.ts';
 import { type Environment, parseEnvironment, sourceOf } from '../settings/environment.ts';
 import { connectMobileId, trustSettings } from '../settings/mobileid-settings.ts';
 import type { ServerSettings } from '../settings/server-settings.ts';
+import { checkClientCertificate, checkRoots } from './certificate-checks.ts';
 import { clientIdentity } from './client-identity.ts';
 import { credentialSettings, type CredentialSettings } from './credential-settings.ts';
 import { fileWatch } from './file-watch.ts';

@@ -1,12 +1,12 @@
 import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { failed, type Finding, ok, warning } from '../../basics/finding.ts';
 import { printable } from '../../basics/printable.ts';
 import { errorCodeOf, messageOf } from '../../basics/system-error.ts';
 import type { StoreSettings } from '../../server/settings/settings.ts';
 import { sqliteFileOf } from '../../store/connection/sqlite/file.ts';
 import { rehearseStart } from '../../store/rehearsal.ts';
 import { WrongSecretKeyError } from '../../store/vault.ts';
-import { failed, type Finding, ok, warning } from './finding.ts';
 
 const IF_EXPECTED =
   'The first `serve`, `users` or `clients` command sets it up. If it should exist already, check DATABASE_URL and the working folder.';

@@ -1,7 +1,7 @@
+import { failed, type Finding } from '../../basics/finding.ts';
 import type { Failure, Fault, Unavailable } from '../../mobileid/terms/outcome.ts';
 import { clientIdentity } from '../../server/credentials/client-identity.ts';
 import type { MobileIdSettings } from '../../server/settings/mobileid-settings.ts';
-import { failed, type Finding } from './finding.ts';
 
 const ALLOW_LIST = "Swisscom's allow-list";
 const AT_PORTAL = 'They can fix it in the Mobile ID portal; or try another number.';

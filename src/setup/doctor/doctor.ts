@@ -1,6 +1,8 @@
 import type { z } from 'zod';
 import { type Clock, systemClock } from '../../basics/clock.ts';
+import { type Finding, skipped } from '../../basics/finding.ts';
 import type { Msisdn } from '../../mobileid/terms/msisdn.ts';
+import { checkClientCertificate, checkRoots } from '../../server/credentials/certificate-checks.ts';
 import { credentialSettings } from '../../server/credentials/credential-settings.ts';
 import { type Environment, parseEnvironment, SettingsError } from '../../server/settings/environment.ts';
 import {
@@ -10,9 +12,7 @@ import {
   trustSettings,
 } from '../../server/settings/mobileid-settings.ts';
 import { storeSettings } from '../../server/settings/settings.ts';
-import { checkClientCertificate, checkRoots } from './certificate-checks.ts';
 import { checkDatabase } from './database-check.ts';
-import { type Finding, skipped } from './finding.ts';
 import { checkClock, checkConnection, checkHeartbeat } from './service-checks.ts';
 import { checkSettings } from './settings-check.ts';
 import { checkSignature, type SignatureTest } from './signature-check.ts';

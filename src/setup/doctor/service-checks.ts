@@ -1,7 +1,7 @@
+import { failed, type Finding, ok, skipped, warning } from '../../basics/finding.ts';
 import type { Alive, Failure } from '../../mobileid/terms/outcome.ts';
 import type { MobileIdSettings } from '../../server/settings/mobileid-settings.ts';
 import { diagnose } from './diagnosis.ts';
-import { failed, type Finding, ok, skipped, warning } from './finding.ts';
 
 /** The Date header has whole seconds, and takes a moment to arrive. */
 const HARMLESS_SKEW_SECONDS = 10;

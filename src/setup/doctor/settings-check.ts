@@ -1,3 +1,4 @@
+import { failed, type Finding, ok, warning } from '../../basics/finding.ts';
 import {
   type Environment,
   parseEnvironment,
@@ -5,7 +6,6 @@ import {
   variableNames,
 } from '../../server/settings/environment.ts';
 import { type ServerSettings, serverSettings } from '../../server/settings/server-settings.ts';
-import { failed, type Finding, ok, warning } from './finding.ts';
 
 /** `envFile` is the part of `environment` that came from `.env`. */
 export function checkSettings(environment: Environment, envFile: Environment): Finding[] {

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Clock } from '../../basics/clock.ts';
+import { failed, type Finding, ok } from '../../basics/finding.ts';
 import { newReference } from '../../login/phone/reference.ts';
 import type { MobileIdClient } from '../../mobileid/client.ts';
 import { obtainSignature } from '../../mobileid/obtain-signature.ts';
@@ -8,7 +9,6 @@ import { formatMsisdn, type Msisdn } from '../../mobileid/terms/msisdn.ts';
 import { type Failure, type Signed, unavailable } from '../../mobileid/terms/outcome.ts';
 import type { MobileIdSettings, signatureSettings } from '../../server/settings/mobileid-settings.ts';
 import { diagnose } from './diagnosis.ts';
-import { failed, type Finding, ok } from './finding.ts';
 
 type Settings = MobileIdSettings & z.output<typeof signatureSettings>;
 

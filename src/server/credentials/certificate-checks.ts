@@ -1,11 +1,11 @@
 import { statSync } from 'node:fs';
+import { failed, type Finding, ok, warning } from '../../basics/finding.ts';
 import type { Certificate } from '../../mobileid/pki/certificate.ts';
 import { CLIENT_AUTH } from '../../mobileid/pki/chain-checks.ts';
 import { expiresSoon } from '../../mobileid/pki/expiry.ts';
 import type { Trust } from '../../mobileid/pki/trust.ts';
-import { clientIdentity, type IdentitySettings } from '../../server/credentials/client-identity.ts';
-import { sha256Of, SWISSCOM_ROOTS } from '../../server/credentials/swisscom-roots.ts';
-import { failed, type Finding, ok, warning } from './finding.ts';
+import { clientIdentity, type IdentitySettings } from './client-identity.ts';
+import { sha256Of, SWISSCOM_ROOTS } from './swisscom-roots.ts';
 
 const READABLE_BY_ALL = 0o004;
 
