@@ -22,6 +22,8 @@ export function postgresqlEngine(server) {
       time: (milliseconds) => `timestamp 'epoch' + (${milliseconds}) * interval '1 millisecond'`,
       indexes: `SELECT indexname AS name, tablename AS owner, indexdef AS sql FROM pg_indexes
         WHERE schemaname = 'public' AND indexname NOT IN (SELECT conname FROM pg_constraint)`,
+      // As a replica, the seeding session fires no trigger.
+      fillSearch: 'INSERT INTO user_search SELECT id, search FROM users',
       sizes: 'SELECT relname AS name, pg_total_relation_size(relid) AS bytes FROM pg_stat_user_tables',
     },
   };

@@ -5,23 +5,26 @@ import { FIRST_NAMES, GROUPS, LAST_NAMES, RARE_NAME } from './names.js';
 const FIRST_NUMBER = 41_791_000_000;
 const HISTORY_MS = 28 * 86_400_000;
 const RARE_USERS = 5;
-const SEEDED_TABLES = new Set(['users', 'memberships', 'audit_records']);
+const SEEDED_TABLES = new Set(['users', 'user_search', 'memberships', 'audit_records']);
 
 export const numberOf = (index) => `+${FIRST_NUMBER + index}`;
 
 /** Fills a migrated database with `count` users and as many audit records, in the store's row format. */
 export async function seed(connection, sql, count) {
   await connection.run(sql.beforeSeeding);
-  // Building an index at the end is much faster than keeping it up.
+  // Building an index at the end is much faster than keeping it up. So is the search's, which triggers keep.
   const indexes = (await connection.rows(sql.indexes)).filter(({ owner }) => SEEDED_TABLES.has(owner));
+  const triggers = sql.triggers ? await connection.rows(sql.triggers) : [];
   const statements = [
+    ...triggers.map(({ name }) => `DROP TRIGGER ${name}`),
     ...indexes.map(({ name }) => `DROP INDEX ${name}`),
     ...nameTable('first_names', FIRST_NAMES),
     ...nameTable('last_names', [...LAST_NAMES, RARE_NAME]),
     ...people(sql, count),
     ...directory(sql),
     auditRecords(sql, count),
-    ...indexes.map((index) => index.sql),
+    sql.fillSearch,
+    ...[...indexes, ...triggers].map((dropped) => dropped.sql),
     ...sql.afterSeeding.split('; '),
   ];
   for (const statement of statements) await connection.run(statement);

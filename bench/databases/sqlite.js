@@ -27,6 +27,9 @@ export function sqliteEngine(folder) {
       time: (milliseconds) => milliseconds,
       indexes:
         "SELECT name, tbl_name AS owner, sql FROM sqlite_master WHERE type = 'index' AND sql IS NOT NULL",
+      triggers: "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = 'users'",
+      fillSearch: `INSERT INTO user_search (number, user_id) SELECT rowid, id FROM users;
+        INSERT INTO user_search_trigrams (rowid, search) SELECT rowid, search FROM users`,
       sizes: `SELECT tbl_name AS name, sum(pgsize) AS bytes FROM dbstat('main', 1) JOIN sqlite_master USING (name)
         GROUP BY tbl_name`,
     },
