@@ -4,6 +4,7 @@ import { addUser } from '../../src/directory/users/users.ts';
 import { redeem } from '../../src/login/attempt/finish.ts';
 import { send } from '../../src/login/attempt/send.ts';
 import { storeAttempt } from '../../src/login/attempt/start.ts';
+import { Line } from '../../src/login/driver/line.ts';
 import { Steps } from '../../src/login/driver/steps.ts';
 import { Watch } from '../../src/login/driver/watch.ts';
 import { CallTimes } from '../../src/login/phone/call-times.ts';
@@ -82,7 +83,7 @@ export async function startBareLogin(database) {
     },
     /** One round of an instance of its own, to its end. */
     async takeSteps(using = login) {
-      const steps = new Steps(using);
+      const steps = new Steps(using, new Line());
       await steps.tick();
       await steps.settle();
     },

@@ -45,7 +45,7 @@ export async function admit(login: Login, attempt: Attempt, signed: Signed): Pro
     findings,
   };
   const authorities = await store.evidence.learnAuthorities(verified.chain.slice(1).map(({ raw }) => raw));
-  await store.transaction(async (transaction) => {
+  const ended = await store.transaction(async (transaction) => {
     const user = await lockUser(transaction, attempt.msisdn);
     const groups = user && attempt.demands.groups?.length ? await transaction.groups.of(user.id) : [];
     const applicant = { ...signer, attempt, rules, user, groups };
@@ -58,7 +58,7 @@ export async function admit(login: Login, attempt: Attempt, signed: Signed): Pro
     const proof = { evidenceId: await keepEvidence(account), transactionId: signed.transactionId };
     return approve(transaction, applicant, account, proof, now);
   });
-  login.watch.ended(attempt.id);
+  login.watch.ended(attempt.id, ended);
 }
 
 function findingsOf({ findings, demands }: Attempt, { method, location }: Signed): Findings {
@@ -79,7 +79,7 @@ async function turnAway(
   refusal: Refusal,
   keepEvidence: (user: User) => Promise<number>,
   now: Date,
-): Promise<void> {
+): Promise<Attempt | undefined> {
   const { attempt, serial, certificate, findings, user } = applicant;
   // An admin may accept this serial, and the signature is then the evidence for the new pin.
   const evidenceId = user && FOR_AN_ADMIN.has(refusal.reason) ? await keepEvidence(user) : null;
@@ -89,6 +89,7 @@ async function turnAway(
     const seen = { clientId: attempt.clientId, seenAt: now, evidenceId };
     await transaction.refusedSerials.keep({ userId: user.id, serial, certificate, ...seen });
   }
+  return failed;
 }
 
 async function approve(
@@ -97,7 +98,7 @@ async function approve(
   account: User,
   proof: Pick<Attempt, 'evidenceId' | 'transactionId'>,
   now: Date,
-): Promise<void> {
+): Promise<Attempt | undefined> {
   const { attempt, serial, certificate, findings, user } = applicant;
   const approved = await transaction.attempts.move(attempt.id, ['waiting'], {
     state: 'approved',
@@ -110,7 +111,7 @@ async function approve(
     dueAt: attempt.demands.backchannel ? now : later(now, REDEEM_WITHIN_MS),
   });
   // A signature that comes after a cancel approves nothing, and pins nothing.
-  if (!approved || (account.pin && (account.pin.certificate || !certificate))) return;
+  if (!approved || (account.pin && (account.pin.certificate || !certificate))) return approved;
 
   const pin = { at: now, by: 'first_login' as const, ...account.pin, serial, certificate };
   const pinned = user
@@ -125,4 +126,5 @@ async function approve(
     detail: certificate && `The certificate is ${certificate}.`,
     evidenceId: proof.evidenceId,
   });
+  return approved;
 }

@@ -20,7 +20,7 @@ export async function refuse(
   const failed = await store.transaction((transaction) =>
     failAttempt(transaction, attempt, refusal, clock(), learned),
   );
-  watch.ended(attempt.id);
+  watch.ended(attempt.id, failed);
   const outcome = REFUSALS[refusal.reason];
   // These are for the operator to fix. The rest is everyday life.
   if (failed && ['service_unavailable', 'signature_invalid', 'rate_limited'].includes(outcome)) {

@@ -4,11 +4,12 @@ import { transactionTimeoutMs } from '../../mobileid/terms/timeouts.ts';
 import type { Attempt } from '../../store/tables/attempts.ts';
 import type { User } from '../../store/tables/users/users.ts';
 import type { Login } from '../login.ts';
+import { refusalFor } from '../phone/outcomes.ts';
 import { contentOf } from '../phone/phone-text.ts';
 import { isOverCeiling } from '../rules/ceiling.ts';
+import { admit } from './admission.ts';
 import { refuse } from './finish.ts';
 import { firstPollAt } from './pace.ts';
-import { conclude } from './poll.ts';
 import { imitateSend, reasonToWithhold } from './withholding.ts';
 
 /** A page's clock is corrected only if it is off by more. */
@@ -56,7 +57,8 @@ async function ring(login: Login, attempt: Attempt): Promise<void> {
   });
   if (outcome.kind === 'unavailable' && login.stopping.aborted)
     return refuse(login, attempt, { reason: 'interrupted' });
-  if (outcome.kind !== 'pending') return conclude(login, attempt, outcome);
+  if (outcome.kind === 'signed') return admit(login, attempt, outcome);
+  if (outcome.kind !== 'pending') return refuse(login, attempt, refusalFor(outcome));
   await login.store.attempts.move(attempt.id, ['waiting'], {
     transactionId: outcome.transactionId,
     findings: { ...attempt.findings, method: outcome.method },

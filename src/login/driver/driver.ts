@@ -23,7 +23,7 @@ export class Driver {
 
   constructor(login: Login) {
     this.#login = login;
-    this.steps = new Steps({ ...login, store: login.store.finishing });
+    this.steps = new Steps({ ...login, store: login.store.finishing }, this.line);
   }
 
   isOverloaded(stage: Stage): boolean {

@@ -1,22 +1,27 @@
 import { Semaphore } from 'async-mutex';
 
 const PLACES = 4;
-/** A newcomer who waits for something else than the processor holds up nobody for longer. */
+/** Someone who waits for something else than the processor holds up nobody for longer. */
 const PLACE_KEPT_MS = 250;
 
-/** Whoever has typed their number is further than whoever has just arrived. */
-const PRIORITY = { arriving: 0, starting: 1 };
+/** Whoever is further along goes first. */
+const PRIORITY = { arriving: 0, starting: 1, finishing: 2 };
 
 export type Stage = keyof typeof PRIORITY;
 
-/** Newcomers are served a few at a time, so that a crowd of them slows down nobody who is further along. */
+/** Logins are served a few at a time, so that a crowd of them slows down no other request. */
 export class Line {
   readonly #places = new Semaphore(PLACES);
-  readonly #lengths = { arriving: 0, starting: 0 };
+  readonly #lengths = { arriving: 0, starting: 0, finishing: 0 };
 
-  /** How many are ahead of someone who joins now. */
+  /** How many newcomers are ahead of one who joins now. */
   ahead(stage: Stage): number {
     return this.#lengths.starting + (stage === 'arriving' ? this.#lengths.arriving : 0);
+  }
+
+  /** Resolves once nobody who is finishing waits for a place. */
+  async clearOfFinishing(): Promise<void> {
+    if (this.#lengths.finishing >= PLACES) await this.inTurn('finishing', () => Promise.resolve());
   }
 
   async inTurn<Result>(stage: Stage, work: () => Promise<Result>): Promise<Result> {

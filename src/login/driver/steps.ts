@@ -2,9 +2,11 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Semaphore } from 'async-mutex';
 import { later } from '../../basics/clock.ts';
 import type { Attempt, Rescheduled } from '../../store/tables/attempts.ts';
+import { admit } from '../attempt/admission.ts';
 import { advance } from '../attempt/advance.ts';
 import { LEASE_MS, type StillWaiting } from '../attempt/pace.ts';
 import type { Login } from '../login.ts';
+import type { Line } from './line.ts';
 
 /** Each takes a connection. Without a bound, a burst opens hundreds, whose handshakes delay the next round yet more. */
 const MAX_AT_ONCE = 64;
@@ -22,11 +24,14 @@ interface Claim extends Omit<Rescheduled, 'dueAt'> {
   done: Promise<void>;
   /** Set once the step is over, if it has to be put back. */
   result?: StillWaiting;
+  /** It could not be renewed in its time, mostly because the attempt has ended. */
+  isLost?: boolean;
 }
 
 /** Takes the attempts' steps in the background: one statement claims all that are due, and one puts them back. */
 export class Steps {
   readonly #login: Login;
+  readonly #line: Line;
   readonly #claims = new Map<number, Claim>();
   readonly #places = new Semaphore(MAX_AT_ONCE);
   #turn: Promise<unknown> = Promise.resolve();
@@ -37,8 +42,9 @@ export class Steps {
   #backlogSince: number | undefined;
 
   /** `login.store` should be the one that never waits behind page traffic. */
-  constructor(login: Login) {
+  constructor(login: Login, line: Line) {
     this.#login = login;
+    this.#line = line;
   }
 
   /** How long the next step has been due. */
@@ -100,35 +106,46 @@ export class Steps {
   }
 
   async #advance(login: Login, attempt: Attempt): Promise<StillWaiting | void> {
+    const result = await this.#inPlace(async () =>
+      login.stopping.aborted
+        ? { dueAt: login.clock(), pollProblem: attempt.pollProblem }
+        : advance(login, attempt),
+    );
+    // Outside its place, since it may have to wait for an import.
+    return result && 'kind' in result
+      ? this.#line.inTurn('finishing', () => admit(login, attempt, result))
+      : result;
+  }
+
+  async #inPlace<Result>(step: () => Promise<Result>): Promise<Result> {
     this.#advancing++;
     const [, leave] = await this.#places.acquire();
     try {
-      await this.#myTurn();
-      if (login.stopping.aborted) return { dueAt: login.clock(), pollProblem: attempt.pollProblem };
-      return await advance(login, attempt);
+      // A signature keeps at Mobile ID, so fetch no more of them than can be worked off.
+      if (this.#startsInTurn++ % STARTS_PER_TURN === 0)
+        this.#turn = this.#turn.then(() => nextTurn()).then(() => this.#line.clearOfFinishing());
+      await this.#turn;
+      return await step();
     } finally {
       this.#advancing--;
       leave();
     }
   }
 
-  #myTurn(): Promise<unknown> {
-    if (this.#startsInTurn++ % STARTS_PER_TURN === 0) this.#turn = this.#turn.then(() => nextTurn());
-    return this.#turn;
-  }
-
   /** Also renews the claims of steps that take long, such as a synchronous request. */
   async #putBack(): Promise<void> {
     const { store, clock } = this.#login;
-    const [soon, renewed] = [later(clock(), RENEW_WHEN_LEFT_MS), later(clock(), LEASE_MS)];
+    const now = clock();
+    const [soon, renewed] = [later(now, RENEW_WHEN_LEFT_MS), later(now, LEASE_MS)];
     const changes = [...this.#claims.values()]
-      .filter(({ result, claimedUntil }) => result ?? claimedUntil <= soon)
+      .filter(({ result, claimedUntil, isLost }) => result ?? (claimedUntil <= soon && !isLost))
       .map((claim) => ({ ...claim, dueAt: renewed, ...claim.result, claim }));
     if (changes.length === 0) return;
-    await store.attempts.reschedule(changes);
+    const stored = await store.attempts.reschedule(changes);
     for (const { claim, result, dueAt } of changes) {
       if (result) this.#claims.delete(claim.attemptId);
-      else claim.claimedUntil = dueAt;
+      else if (stored.has(claim.attemptId)) claim.claimedUntil = dueAt;
+      else claim.isLost = claim.claimedUntil <= now;
     }
     this.lookSoon();
   }

@@ -9,7 +9,9 @@ export const MAX_HELD_PER_ATTEMPT = 3;
 const HELD_PER_WAITING_LOGIN = 3;
 const ENDINGS_REMEMBERED = 1000;
 
-type Release = (changed: boolean) => void;
+/** The attempt as it is now, or `changed` if it has to be read. */
+type News = Attempt | 'changed';
+type Release = (news?: News) => void;
 
 interface Watched extends Seen {
   /** Oldest first. */
@@ -46,34 +48,34 @@ export class Watch {
     this.#watch(attempt);
   }
 
-  /** Says whether the attempt has changed. `onGone` is told how to let go when the browser has left. */
-  hold(attempt: Attempt, onGone: (release: () => void) => void): Promise<boolean> {
-    if (this.#justEnded.has(attempt.id)) return Promise.resolve(true);
-    if (this.#draining || this.#held >= this.#maxHeld) return Promise.resolve(false);
+  /** Gives the same attempt if nothing has changed. `onGone` is told how to let go when the browser has left. */
+  hold(attempt: Attempt, onGone: (release: () => void) => void): Promise<News> {
+    if (this.#justEnded.has(attempt.id)) return Promise.resolve('changed');
+    if (this.#draining || this.#held >= this.#maxHeld) return Promise.resolve(attempt);
     const { held } = this.#watch(attempt);
     return new Promise((resolve) => {
-      const release: Release = (changed) => {
+      const release: Release = (news = attempt) => {
         if (!held.delete(release)) return;
         this.#held--;
         clearTimeout(timer);
         if (held.size === 0 && !this.#started.has(attempt.id)) this.#watched.delete(attempt.id);
-        resolve(changed);
+        resolve(news);
       };
-      const timer = setTimeout(release, HOLD_MS, false);
+      const timer = setTimeout(release, HOLD_MS);
       this.#held++;
       const [oldest] = held.add(release);
-      if (held.size > MAX_HELD_PER_ATTEMPT) oldest?.(false);
-      onGone(() => release(false));
+      if (held.size > MAX_HELD_PER_ATTEMPT) oldest?.();
+      onGone(() => release());
     });
   }
 
   /** Call it once the change is committed. */
-  changed(id: number): void {
-    for (const release of this.#watched.get(id)?.held ?? []) release(true);
+  changed(id: number, attempt?: Attempt): void {
+    for (const release of this.#watched.get(id)?.held ?? []) release(attempt ?? 'changed');
   }
 
-  ended(id: number): void {
-    this.changed(id);
+  ended(id: number, attempt?: Attempt): void {
+    this.changed(id, attempt);
     this.#started.delete(id);
     this.#watched.delete(id);
     const [oldest = id] = this.#justEnded.add(id);
@@ -92,7 +94,7 @@ export class Watch {
   /** Answers every held poll, and holds no more. */
   drain(): void {
     this.#draining = true;
-    for (const { held } of this.#watched.values()) for (const release of held) release(false);
+    for (const { held } of this.#watched.values()) for (const release of held) release();
   }
 
   /** Remembers the attempt as the latest browser has seen it. */

@@ -12,10 +12,10 @@ export async function reportStatus(login: Login, context: Context, uid: string):
 export async function holdStatus(login: Login, context: Context, uid: string): Promise<boolean> {
   const attempt = await login.store.attempts.latestOf(uid);
   if (!attempt || !isOpen(attempt)) return false;
-  const changed = await login.watch.hold(attempt, (release) =>
+  const news = await login.watch.hold(attempt, (release) =>
     context.res.closed ? release() : context.res.once('close', release),
   );
-  const latest = changed ? await login.store.finishing.attempts.latestOf(uid) : attempt;
+  const latest = news === 'changed' ? await login.store.finishing.attempts.latestOf(uid) : news;
   context.body = statusOf(latest, login.clock());
   return true;
 }

@@ -141,28 +141,30 @@ export class Attempts {
 
   /** Takes those that have been due longest, for one caller each. They are due again at `until`. */
   claimDue(now: Date, until: Date, limit: number, except: number[]): Promise<Attempt[]> {
-    const skipping = this.#dialect === 'postgresql' ? 'FOR UPDATE SKIP LOCKED' : '';
     const { sql, json } = bulkStatement(
       this.#dialect,
       ['attemptId'],
       except.map((attemptId) => ({ attemptId })),
       `, due AS MATERIALIZED (SELECT id FROM attempts WHERE due_at <= ? AND id NOT IN (SELECT attempt_id FROM given)
-         ORDER BY due_at LIMIT ? ${skipping})
+         ORDER BY due_at LIMIT ? ${this.#skipLocked})
        UPDATE attempts SET due_at = ? WHERE id IN (SELECT id FROM due) RETURNING *`,
     );
     return this.#read(sql, [json, now, limit, until]);
   }
 
-  /** Leaves out any on which somebody has taken a step since it was claimed. */
-  async reschedule(attempts: Rescheduled[]): Promise<void> {
+  /** Gives the ids of those it changed. Leaves out any on which somebody has taken a step, or is taking one. */
+  async reschedule(attempts: Rescheduled[]): Promise<Set<number>> {
     const { sql, json } = bulkStatement(
       this.#dialect,
       ['attemptId', 'claimedUntil', 'dueAt', 'pollProblem'],
       attempts,
-      `UPDATE attempts ${setFromGiven(['dueAt', 'pollProblem'])}
-       WHERE attempts.id = given.attempt_id AND attempts.due_at = given.claimed_until`,
+      `, free AS MATERIALIZED (SELECT id FROM attempts WHERE id IN (SELECT attempt_id FROM given) ${this.#skipLocked})
+       UPDATE attempts ${setFromGiven(['dueAt', 'pollProblem'])}
+       WHERE attempts.id = given.attempt_id AND attempts.due_at = given.claimed_until
+         AND attempts.id IN (SELECT id FROM free)
+       RETURNING id`,
     );
-    await this.#sql.run(sql, [json]);
+    return new Set((await this.#sql.rows<{ id: number }>(sql, [json])).map(({ id }) => id));
   }
 
   /** Which of these open attempts would now look different to their browser. */
@@ -208,6 +210,11 @@ export class Attempts {
       createdBefore,
       limit,
     );
+  }
+
+  /** One locked attempt must not hold up a whole batch. */
+  get #skipLocked(): string {
+    return this.#dialect === 'postgresql' ? 'FOR UPDATE SKIP LOCKED' : '';
   }
 
   async #read(statement: string, values: Value[]): Promise<Attempt[]> {

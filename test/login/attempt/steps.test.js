@@ -1,10 +1,13 @@
+import { Client } from 'pg';
 import { admit } from '../../../src/login/attempt/admission.ts';
 import { refuse } from '../../../src/login/attempt/finish.ts';
 import { LEASE_MS } from '../../../src/login/attempt/pace.ts';
+import { Line } from '../../../src/login/driver/line.ts';
 import { Steps } from '../../../src/login/driver/steps.ts';
-import { describeEachDatabase } from '../../support/databases.js';
+import { describeEachDatabase, newPostgresql } from '../../support/databases.js';
 import { startBareLogin } from '../../support/login.js';
 import { freePort } from '../../support/postgresql.js';
+import { describeNeeding } from '../../support/prerequisites.js';
 import { newNumber } from '../../support/stack.js';
 import { waitFor } from '../../support/wait-for.js';
 
@@ -65,7 +68,7 @@ describeEachDatabase('the steps of an attempt', (newDatabase) => {
     bare.pass(login.rules.firstPollMs);
     const slow = withSlowService();
     const noted = withQueriesNoted(slow.login);
-    const steps = new Steps(noted.login);
+    const steps = new Steps(noted.login, new Line());
     await steps.tick();
     await waitFor(() => slow.asked >= 64);
     await step();
@@ -80,7 +83,7 @@ describeEachDatabase('the steps of an attempt', (newDatabase) => {
     const { phone } = await waiting();
     bare.pass(login.rules.firstPollMs);
     const slow = withSlowService();
-    const steps = new Steps(slow.login);
+    const steps = new Steps(slow.login, new Line());
     for (let round = 0; round < 4; round++) {
       await steps.tick();
       bare.pass(LEASE_MS / 2);
@@ -95,7 +98,7 @@ describeEachDatabase('the steps of an attempt', (newDatabase) => {
     const { attempt } = await waiting();
     bare.pass(login.rules.firstPollMs);
     const slow = withSlowService();
-    const steps = new Steps(slow.login);
+    const steps = new Steps(slow.login, new Line());
     await steps.tick();
     await refuse(login, await attempt(), { reason: 'cancelled_in_browser' });
     slow.answer();
@@ -271,5 +274,31 @@ describeEachDatabase('the steps of an attempt', (newDatabase) => {
     const [claimed] = await login.store.attempts.claimDue(login.clock(), new Date(2e12), 1, []);
     expect(claimed.id).toBe(late.id);
     expect(await bare.redeem(claimed)).toBeUndefined();
+  });
+});
+
+describeNeeding(['postgresql'], 'an attempt that another transaction holds', () => {
+  test('holds up neither the claiming nor the putting back of the others', async () => {
+    const url = await newPostgresql();
+    const [bare, holder] = [await startBareLogin(url), new Client(url)];
+    const { attempts } = bare.login.store;
+    await holder.connect();
+    try {
+      const started = [
+        await bare.start(newNumber()),
+        await bare.start(newNumber()),
+        await bare.start(newNumber()),
+      ];
+      const [first, second, third] = await Promise.all(started.map(async (attempt) => (await attempt()).id));
+      const [claimedUntil, dueAt] = [new Date(3e12), new Date(4e12)];
+      await holder.query(`BEGIN; SELECT FROM attempts WHERE id = ${first} FOR UPDATE`);
+      const claimed = await attempts.claimDue(new Date(2e12), claimedUntil, 10, []);
+      await holder.query(`SELECT FROM attempts WHERE id = ${second} FOR UPDATE`);
+      const back = claimed.map(({ id }) => ({ attemptId: id, claimedUntil, dueAt, pollProblem: null }));
+      expect([claimed.length, await attempts.reschedule(back)]).toEqual([2, new Set([third])]);
+    } finally {
+      await holder.end();
+      await bare.close();
+    }
   });
 });
