@@ -129,6 +129,7 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
     provider: provider.handle,
     log,
     onAnswered: metrics?.onAnswered,
+    onConnection: () => driver.line.noteConnection(),
   });
 
   const background = startBackground(settings, {

@@ -66,7 +66,7 @@ export async function startBareLogin(database) {
     addUser: async () =>
       (await addUser({ store, clock, actor: { name: 'test' } }, { number: newNumber() })).msisdn,
     /** Gives a function that reads the attempt as it stands. Its `send` makes the phone ring. */
-    async start(msisdn, { address = '192.0.2.1', client, wishes = {}, ...changedRules } = {}) {
+    async start(msisdn, { address = '192.0.2.1', client, wishes = {}, circumstances, ...changedRules } = {}) {
       const interactionUid = `interaction ${++interactions}`;
       const request = {
         interactionUid,
@@ -75,6 +75,7 @@ export async function startBareLogin(database) {
         address,
         language: 'en',
         wishes,
+        circumstances,
       };
       const started = await storeAttempt({ ...login, rules: { ...rules, ...changedRules } }, request);
       return Object.assign(() => store.attempts.latestOf(interactionUid), {

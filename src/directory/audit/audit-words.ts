@@ -5,7 +5,7 @@ const REASONS: Record<Reason | 'serial_matched' | 'serial_pinned', string> = {
   serial_matched: 'Signed in with the pinned serial',
   serial_pinned: 'Signed in for the first time, which pinned the serial',
   too_many_for_address: 'Too many unsuccessful attempts came from this address',
-  too_many_for_client: "Too many of this application's CIBA requests failed",
+  too_many_for_client: "Too many of this application's CIBA requests failed, or are waiting",
   too_many_for_number: 'Too many unsuccessful attempts were made for this number',
   attempt_open: 'Another login for this number was still waiting',
   hourly_ceiling: 'The installation has used up its signatures for this hour',

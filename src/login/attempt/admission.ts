@@ -105,7 +105,7 @@ async function approve(
     userId: account.id,
     serial,
     knownSerial: account.pin !== null,
-    findings,
+    findings: { ...findings, admittedIn: account.accessEpoch },
     ...proof,
     approvedAt: now,
     dueAt: attempt.demands.backchannel ? now : later(now, REDEEM_WITHIN_MS),

@@ -42,7 +42,14 @@ export async function redeem(
     await failAttempt(transaction, attempt, { reason: 'not_redeemed' }, now);
     return undefined;
   }
-  if (!user?.enabled || user.id !== attempt.userId || user.pin?.serial !== attempt.serial) {
+  // An import can end the user's access, or move their certificate, without seeing an approval of the same instant.
+  const { admittedIn = user?.accessEpoch } = attempt.findings;
+  if (
+    !user?.enabled ||
+    user.id !== attempt.userId ||
+    user.pin?.serial !== attempt.serial ||
+    user.accessEpoch !== admittedIn
+  ) {
     await failAttempt(transaction, attempt, { reason: 'access_ended' }, now);
     return undefined;
   }

@@ -1,7 +1,8 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { later } from '../../basics/clock.ts';
 import { aboutAttempt } from '../../directory/audit/attempt-records.ts';
 import { transactionTimeoutMs } from '../../mobileid/terms/timeouts.ts';
-import type { Attempt } from '../../store/tables/attempts.ts';
+import type { Attempt, AttemptChanges } from '../../store/tables/attempts.ts';
 import type { User } from '../../store/tables/users/users.ts';
 import type { Login } from '../login.ts';
 import { refusalFor } from '../phone/outcomes.ts';
@@ -14,6 +15,7 @@ import { imitateSend, reasonToWithhold } from './withholding.ts';
 
 /** A page's clock is corrected only if it is off by more. */
 const NOTICEABLE_MS = 2000;
+const RETRY_PAUSE_MS = 500;
 
 /** Only for the instance that has just stored the attempt. */
 export async function send(login: Login, attempt: Attempt, user: User | undefined): Promise<void> {
@@ -59,7 +61,7 @@ async function ring(login: Login, attempt: Attempt): Promise<void> {
     return refuse(login, attempt, { reason: 'interrupted' });
   if (outcome.kind === 'signed') return admit(login, attempt, outcome);
   if (outcome.kind !== 'pending') return refuse(login, attempt, refusalFor(outcome));
-  await login.store.attempts.move(attempt.id, ['waiting'], {
+  await storeAcknowledgement(login, attempt, {
     transactionId: outcome.transactionId,
     findings: { ...attempt.findings, method: outcome.method },
     appUrl: demands.appReturnUrl ? outcome.appUrl : undefined,
@@ -67,4 +69,20 @@ async function ring(login: Login, attempt: Attempt): Promise<void> {
     dueAt: firstPollAt(login, attempt, outcome.method),
   });
   if (demands.appReturnUrl) login.watch.changed(attempt.id);
+}
+
+/** The phone has rung, and without this nobody can ask for its answer. So a failed write is tried again. */
+async function storeAcknowledgement(
+  login: Login,
+  { id, expiresAt }: Attempt,
+  changes: AttemptChanges,
+): Promise<void> {
+  for (; ; await sleep(RETRY_PAUSE_MS)) {
+    try {
+      await login.store.attempts.move(id, ['waiting'], changes);
+      return;
+    } catch (error) {
+      if (login.stopping.aborted || login.clock() >= expiresAt) throw error;
+    }
+  }
 }

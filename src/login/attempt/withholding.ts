@@ -12,13 +12,16 @@ import { askAgain, firstPollAt, type StillWaiting } from './pace.ts';
 
 /** Gives the reason to withhold, nothing to go ahead, or a refusal if Mobile ID has already said no. */
 export async function reasonToWithhold(
-  { rules, mobileId }: Login,
+  { rules, mobileId, callTimes, stopping }: Login,
   attempt: Attempt,
   user: User | undefined,
 ): Promise<Reason | Refusal | undefined> {
-  if (!user && rules.enrollment !== 'open') return 'unknown_number';
-  if (user && !user.enabled) return 'user_disabled';
-  if (!rules.termsUrl || attempt.demands.termsAccepted) return undefined;
+  const asksProfile = rules.termsUrl !== undefined && !attempt.demands.termsAccepted;
+  if (user ? !user.enabled : rules.enrollment !== 'open') {
+    if (asksProfile) await callTimes.imitate('profile', stopping);
+    return user ? 'user_disabled' : 'unknown_number';
+  }
+  if (!asksProfile) return undefined;
 
   // Without the terms, a request goes out only if Mobile ID says that it will activate nothing.
   const answer = await mobileId.queryProfile({ msisdn: attempt.msisdn });

@@ -9,6 +9,8 @@ import { Steps } from './steps.ts';
 
 /** With steps later than this, more logins would cost those who wait their time. */
 const MAX_STEP_DELAY_MS = 10_000;
+/** Well within what a proxy waits for. */
+const LONGEST_IN_LINE_MS = 30_000;
 export const RETRY_AFTER_SECONDS = 30;
 
 /** Starts attempts and sees them through. No request waits for a step, so no answer's timing shows whether a phone rang. */
@@ -29,19 +31,36 @@ export class Driver {
   isOverloaded(stage: Stage): boolean {
     const { watch, rules } = this.#login;
     if (watch.waitingLogins + this.line.ahead(stage) >= rules.limitWaiting) return true;
-    return this.steps.hasBacklog && this.steps.delayMs > MAX_STEP_DELAY_MS;
+    return this.line.isCrowded(stage) || (this.steps.hasBacklog && this.steps.delayMs > MAX_STEP_DELAY_MS);
   }
 
-  /** Says whether a newcomer has to be turned away, and counts them if so. */
-  turnsAway(stage: Stage): boolean {
-    if (!this.isOverloaded(stage)) return false;
+  #noteTurnedAway(): void {
     this.turnedAway++;
     if (performance.now() - this.#warnedAt > RETRY_AFTER_SECONDS * 1000) {
       this.#warnedAt = performance.now();
       const load = { waiting: this.#login.watch.waitingLogins, stepDelayMs: this.steps.delayMs };
       this.#login.log.warn(load, 'This instance cannot keep up, and turns newcomers away');
     }
-    return true;
+  }
+
+  /** Serves someone who has just arrived, in their turn. False if they have to be turned away instead. */
+  async receive(serve: () => Promise<unknown>): Promise<boolean> {
+    const served =
+      !this.isOverloaded('arriving') &&
+      (await new Promise<boolean>((resolve, reject) => {
+        let hasLeft = false;
+        const patience = setTimeout(() => {
+          hasLeft = true;
+          resolve(false);
+        }, LONGEST_IN_LINE_MS);
+        const serveIfThere = async (): Promise<unknown> => {
+          clearTimeout(patience);
+          return hasLeft || serve();
+        };
+        this.line.inTurn('arriving', serveIfThere).then(() => resolve(true), reject);
+      }));
+    if (!served) this.#noteTurnedAway();
+    return served;
   }
 
   /** The one way to a phone. Gives the attempt, which may have failed already, or why none was stored. */
@@ -51,7 +70,8 @@ export class Driver {
       // A double click on a login that has begun is no newcomer.
       const current = await login.store.attempts.latestOf(request.interactionUid);
       if (current && current.state !== 'failed') return current;
-      if (this.turnsAway('starting')) return 'overloaded';
+      this.#noteTurnedAway();
+      return 'overloaded';
     }
     return this.line.inTurn('starting', async () => {
       const started = await storeAttempt(login, request);

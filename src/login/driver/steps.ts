@@ -3,9 +3,10 @@ import { Semaphore } from 'async-mutex';
 import { later } from '../../basics/clock.ts';
 import type { Attempt, Rescheduled } from '../../store/tables/attempts.ts';
 import { admit } from '../attempt/admission.ts';
-import { advance } from '../attempt/advance.ts';
+import { advance, closeOut } from '../attempt/advance.ts';
 import { LEASE_MS, type StillWaiting } from '../attempt/pace.ts';
 import type { Login } from '../login.ts';
+import { isOpen } from '../rules/limits.ts';
 import type { Line } from './line.ts';
 
 /** Each takes a connection. Without a bound, a burst opens hundreds, whose handshakes delay the next round yet more. */
@@ -106,6 +107,8 @@ export class Steps {
   }
 
   async #advance(login: Login, attempt: Attempt): Promise<StillWaiting | void> {
+    // Such a step asks for no status, and a CIBA receipt may wait a minute and a half for the person.
+    if (!isOpen(attempt)) return closeOut(login, attempt);
     const result = await this.#inPlace(async () =>
       login.stopping.aborted
         ? { dueAt: login.clock(), pollProblem: attempt.pollProblem }
@@ -123,7 +126,7 @@ export class Steps {
     try {
       // A signature keeps at Mobile ID, so fetch no more of them than can be worked off.
       if (this.#startsInTurn++ % STARTS_PER_TURN === 0)
-        this.#turn = this.#turn.then(() => nextTurn()).then(() => this.#line.clearOfFinishing());
+        this.#turn = this.#turn.then(() => nextTurn()).then(() => this.#line.whenCalm());
       await this.#turn;
       return await step();
     } finally {

@@ -22,6 +22,7 @@ const SHARES = {
   /** An office has many waiting at once, of whom few will fail. */
   addressWithWaiting: { of: 1 / 4, least: 10 },
   client: { of: 1 / 4, least: 10 },
+  clientWithWaiting: { of: 3 / 4, least: 10 },
 };
 
 type Origin = Pick<NewAttempt, 'msisdn' | 'network' | 'browser' | 'clientId' | 'demands' | 'createdAt'>;
@@ -54,7 +55,7 @@ export async function checkLimits(
     counts = await count();
   }
   if (demands.backchannel) {
-    if (counts.failed >= share(rules, 'client')) return { reason: 'too_many_for_client' };
+    if (isClientSpent(rules, counts)) return { reason: 'too_many_for_client' };
   } else if (counts.failed >= share(rules, 'address') || roomAtAddress(rules, origin, counts) <= 0)
     return { reason: 'too_many_for_address' };
 
@@ -67,10 +68,18 @@ export async function checkLimits(
 function roomAtAddress(
   rules: LoginRules,
   { browser }: Origin,
-  { recent, unsuccessful }: AttemptCounts,
+  { recent, waiting, failed }: AttemptCounts,
 ): number {
   if (browser) return Infinity;
-  return Math.min(rules.limitPerAddress - recent, share(rules, 'addressWithWaiting') - unsuccessful);
+  return Math.min(rules.limitPerAddress - recent, share(rules, 'addressWithWaiting') - waiting - failed);
+}
+
+function isClientSpent(rules: LoginRules, { waiting, failed }: AttemptCounts): boolean {
+  return (
+    failed >= share(rules, 'client') ||
+    waiting + failed >= share(rules, 'clientWithWaiting') ||
+    waiting >= rules.limitWaiting / 2
+  );
 }
 
 function isNumberSpent(rules: LoginRules, origin: Origin, forNumber: Attempt[], recently: Date): boolean {
@@ -79,7 +88,7 @@ function isNumberSpent(rules: LoginRules, origin: Origin, forNumber: Attempt[], 
   return (
     recent.filter(({ browser }) => browser === origin.browser).length >= rules.limitPerNumber ||
     recent.length >= KNOWN_BROWSER_ALLOWANCES * rules.limitPerNumber ||
-    alike.length >= share(rules, 'number')
+    alike.filter(({ error }) => error !== 'service_unavailable').length >= share(rules, 'number')
   );
 }
 

@@ -18,8 +18,10 @@ export async function recordReuse(
   address: string,
 ): Promise<void> {
   const at = clock();
+  const { accountId, clientId, grantId } = owned.parse(payload);
+  // A refused device or CIBA request is used up too, and never gave a token.
+  if (!grantId) return;
   if ((await transaction.counters.add(`reuse ${store.vault.digest(model, id)}`, at, DAY_MS)) > 1) return;
-  const { accountId, clientId, grantId = '' } = owned.parse(payload);
   const user = accountId === undefined ? undefined : await transaction.users.get(accountId);
   // The library ends the grant only for a request that is right in every other way.
   const ended = !(await transaction.oidcRecords.get('Grant', grantId, at));

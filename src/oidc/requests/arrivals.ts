@@ -4,11 +4,11 @@ import type { Pages } from '../../pages/pages.ts';
 
 /** A browser without a sign-in will need its phone. It waits its turn, or hears of an overload before it types anything. */
 export function arrivalsInLine(driver: Driver, pages: Pages): Middleware {
-  return (context, next) => {
+  return async (context, next) => {
     if (context.path !== '/auth' || context.get('Cookie').includes('mid_session=')) return next();
     const { prompt, ui_locales: uiLocales = '' } = context.query;
     if (prompt === 'none') return next();
-    if (!driver.turnsAway('arriving')) return driver.line.inTurn('arriving', next);
+    if (await driver.receive(next)) return undefined;
     context.set('Retry-After', String(RETRY_AFTER_SECONDS));
     return pages.problem(context, 'overloaded', 503, {
       uiLocales: String(uiLocales),

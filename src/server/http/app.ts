@@ -19,11 +19,13 @@ interface Parts {
   provider: Handler;
   log: Logger;
   onAnswered?: OnAnswered;
+  onConnection: () => void;
 }
 
-export function createApp({ issuer, pages, routers, provider, log, onAnswered }: Parts): Koa {
+export function createApp({ issuer, pages, routers, provider, log, onAnswered, onConnection }: Parts): Koa {
   const app = new Koa({ proxy: true });
   app.on('error', (error: unknown) => log.debug({ err: error }, 'A connection failed'));
+  app.use(firstRequests(onConnection));
   app.use(requestLog(log, onAnswered));
   app.use(securityHeaders(issuer));
   app.use(shortcutTo(provider));
@@ -32,6 +34,15 @@ export function createApp({ issuer, pages, routers, provider, log, onAnswered }:
   for (const router of routers) app.use(router.routes());
   app.use((context) => handOver(context, provider));
   return app;
+}
+
+function firstRequests(onConnection: () => void): Middleware {
+  const seen = new WeakSet<object>();
+  return ({ req: { socket } }, next) => {
+    if (!seen.has(socket)) onConnection();
+    seen.add(socket);
+    return next();
+  };
 }
 
 /** The busiest endpoints need not ask each router first. */

@@ -5,6 +5,9 @@ import { errorCodeOf, messageOf } from '../../basics/system-error.ts';
 /** How long requests under way may take to finish when the server closes. */
 const DRAIN_MS = 10_000;
 
+/** With Node's 511, the kernel drops the connections of a crowd, which then wait for seconds to try again. */
+const BACKLOG = 4096;
+
 export interface Listening {
   server: Server;
   port: number;
@@ -14,7 +17,7 @@ export interface Listening {
 export async function listen(host: string, port: number): Promise<Listening> {
   const server = createServer({ requestTimeout: 30_000, headersTimeout: 15_000, keepAliveTimeout: 75_000 });
   try {
-    await once(server.listen(port, host), 'listening');
+    await once(server.listen({ port, host, backlog: BACKLOG }), 'listening');
   } catch (cause) {
     const reason = errorCodeOf(cause) === 'EADDRINUSE' ? 'another program uses that port' : messageOf(cause);
     throw new Error(`Cannot listen on ${host}, port ${port}: ${reason}.`, { cause });

@@ -46,6 +46,8 @@ export const findings = z.object({
   locationFailure: z.string().optional(),
   /** A signature, in base64, that waits for number matching. */
   heldSignature: z.string().optional(),
+  /** The user's `accessEpoch` when the signature was admitted. */
+  admittedIn: z.number().optional(),
 });
 
 export type Findings = z.output<typeof findings>;

@@ -60,10 +60,10 @@ export interface Seen {
 }
 
 export interface AttemptCounts {
-  /** Failed, or not yet over. */
-  unsuccessful: number;
+  waiting: number;
+  /** Without those that an outage failed, which are nobody's fault. */
   failed: number;
-  /** The unsuccessful ones of the shorter time. */
+  /** All of the shorter time. */
   recent: number;
 }
 
@@ -110,12 +110,13 @@ export class Attempts {
     recently: Date,
   ): Promise<AttemptCounts> {
     const [row] = await this.#sql.rows<AttemptCounts>(
-      `SELECT count(*) AS unsuccessful, count(*) FILTER (WHERE state = 'failed') AS failed,
+      `SELECT count(*) FILTER (WHERE state <> 'failed') AS waiting,
+         count(*) FILTER (WHERE state = 'failed' AND error <> 'service_unavailable') AS failed,
          count(*) FILTER (WHERE created_at > ?) AS recent
        FROM attempts WHERE network = ? AND counted = ? AND created_at > ? AND browser IS ${known ? 'NOT' : ''} NULL`,
       [recently, network, true, since],
     );
-    return row ?? { unsuccessful: 0, failed: 0, recent: 0 };
+    return row ?? { waiting: 0, failed: 0, recent: 0 };
   }
 
   unfinishedFor(numbers: Msisdn[]): Promise<Attempt[]> {

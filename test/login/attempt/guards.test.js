@@ -62,6 +62,13 @@ describe('admission', () => {
     expect(await bare.redeem(await started.attempt())).toBeUndefined();
   });
 
+  test("is not redeemed when the user's access ended unseen by the attempt", async () => {
+    const started = await sent();
+    await sign(started);
+    await login.store.users.beginEpoch([(await userOf(started)).id]);
+    expect(await bare.redeem(await started.attempt())).toBeUndefined();
+  });
+
   test('refuses another account than the application asked for', async () => {
     const started = await sent({ wishes: { userId: 'someone else' } });
     await sign(started);
@@ -124,7 +131,32 @@ test('a known browser is not held to the limit of its address', async () => {
   expect([await check(null), await check('known')]).toEqual([{ reason: 'too_many_for_address' }, undefined]);
 });
 
+test("an outage uses up no address's share", async () => {
+  const from = { address: '192.0.2.99', signaturesPerHour: 100 };
+  for (let count = 0; count < 11; count++) {
+    const attempt = await (await bare.start(newNumber(), from))();
+    expect(attempt.error).toBeNull();
+    await refuse(login, attempt, { reason: 'service_unreachable' });
+  }
+});
+
 describe('sending', () => {
+  test('stores the acknowledgement although the first write fails', async () => {
+    const started = await unsent();
+    jest.spyOn(login.store.attempts, 'move').mockRejectedValueOnce(new Error('connection reset'));
+    await started.attempt.send().finally(() => jest.restoreAllMocks());
+    expect((await started.attempt()).transactionId).toEqual(expect.any(String));
+  });
+
+  test('takes the time of each call that a number with an account would cause', async () => {
+    const imitated = [];
+    const callTimes = { imitate: async (call) => imitated.push(call) };
+    await sent({ number: newNumber() }, { ...withRules({ termsUrl: 'https://terms.example/' }), callTimes });
+    bare.pass(10_000);
+    await bare.takeSteps({ ...login, callTimes });
+    expect(imitated).toEqual(['profile', 'signature', 'status']);
+  });
+
   test('rings nobody for an attempt that was cancelled before its request', async () => {
     const started = await unsent();
     await cancel(started);

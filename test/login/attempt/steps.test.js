@@ -79,6 +79,22 @@ describeEachDatabase('the steps of an attempt', (newDatabase) => {
     expect(noted.queries).toEqual(['nextDue', 'claimDue', 'reschedule']);
   });
 
+  test('results that take long to hand over hold up no status query', async () => {
+    for (let count = 0; count < 64; count++) {
+      const attempt = await bare.start(newNumber(), { circumstances: { backchannel: 'sealed' } });
+      await refuse(login, await attempt(), { reason: 'service_unreachable' });
+    }
+    const { phone } = await waiting();
+    bare.pass(login.rules.firstPollMs);
+    let release;
+    const slow = new Promise((resolve) => (release = resolve));
+    const steps = new Steps({ ...login, findBackchannelRequest: () => slow }, new Line());
+    await steps.tick();
+    expect(await waitFor(() => phone.statusQueries)).toBe(1);
+    release();
+    await steps.settle();
+  });
+
   test('a step that takes long keeps its claim', async () => {
     const { phone } = await waiting();
     bare.pass(login.rules.firstPollMs);

@@ -31,6 +31,18 @@ describeEachDatabase('the limits', (newDatabase) => {
     expect(await errorOf(number)).toBeNull();
   });
 
+  test.each([
+    ['half of an instance', { limitWaiting: 6 }, 3],
+    ['three quarters of the ceiling', { signaturesPerHour: 16 }, 12],
+  ])('a back end can have %s waiting', async (id, rules, most) => {
+    const errors = [];
+    for (let count = 0; count <= most; count++)
+      errors.push(
+        await errorOf(newNumber(), { ...rules, client: { id }, circumstances: { backchannel: 'sealed' } }),
+      );
+    expect(errors).toEqual([...Array(most).fill(null), 'rate_limited']);
+  });
+
   test('the limit per address is exact under parallel requests, and counts a /64 as one', async () => {
     const from = (address) => errorOf(newNumber(), { address, limitPerAddress: 4 });
     const errors = await Promise.all(

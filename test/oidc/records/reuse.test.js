@@ -65,6 +65,22 @@ describeEachDatabase('the audit log, when something is presented again,', (newDa
     ]);
   });
 
+  test('has nothing for a back end that polls on after a refusal', async () => {
+    const [{ config }, number] = [
+      await stack.addApplication({ id: 'desk', ciba: 'poll' }),
+      await stack.addUser(),
+    ];
+    stack.phone(number).configure({ answer: 'cancel' });
+    const started = await oidc.initiateBackchannelAuthentication(config, {
+      scope: 'openid',
+      login_hint: number,
+    });
+    const poll = () => oidc.pollBackchannelAuthenticationGrant(config, { ...started, interval: 0.02 });
+    await expect(poll()).rejects.toMatchObject({ error: 'access_denied' });
+    await refused(poll());
+    expect(await stack.store.audit.list({ clientId: 'desk', event: 'code.reused' }, 1)).toEqual([]);
+  });
+
   test('has nothing for a refresh that loses to a revocation', async () => {
     const { tokens, reuses } = await signedIn();
     afterNextRead(stack, 'Grant', () => oidc.tokenRevocation(stack.application.config, tokens.refresh_token));
