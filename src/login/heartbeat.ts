@@ -48,10 +48,16 @@ export class Heartbeat {
     return this.health.state === 'down';
   }
 
+  /** Ticks, unless it just did. */
+  async keepUp(): Promise<void> {
+    const now = this.#login.clock().getTime();
+    if (Math.abs(now - this.#readAt) < READ_EVERY_MS) return;
+    this.#readAt = now;
+    await this.tick();
+  }
+
   async tick(): Promise<void> {
     const { store, mobileId, clock, log } = this.#login;
-    if (Math.abs(clock().getTime() - this.#readAt) < READ_EVERY_MS) return;
-    this.#readAt = clock().getTime();
     const job = await store.jobs.get('heartbeat', clock());
     this.#last = lastBeat.parse(JSON.parse(job.state));
     const claimed = job.dueAt <= clock() && (await store.jobs.step(job, { dueAt: later(clock(), LEASE_MS) }));

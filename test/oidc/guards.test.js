@@ -42,7 +42,7 @@ test('a level that was not reached gives no code, even if the attempt was approv
   const { visitor, page } = await stack.begin(number, { parameters: { acr_values: 'mid_al3_mobileapp' } });
   (await stack.ringing(number, page)).approve();
   await waitFor(async () => (await visitor.status(page)).state === 'approved');
-  await stack.store.attempts.step(await attemptOf(page), { findings: { method: 'sim' } });
+  await stack.store.attempts.move((await attemptOf(page)).id, ['approved'], { findings: { method: 'sim' } });
   const { callback } = await visitor.open(page.url);
   expect(callback.searchParams.get('error')).toBe('unmet_authentication_requirements');
 });

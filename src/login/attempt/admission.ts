@@ -46,7 +46,10 @@ export async function admit(login: Login, attempt: Attempt, signed: Signed): Pro
   };
   const authorities = await store.evidence.learnAuthorities(verified.chain.slice(1).map(({ raw }) => raw));
   const ended = await store.transaction(async (transaction) => {
-    const user = await lockUser(transaction, attempt.msisdn);
+    const found = await lockUser(transaction, attempt.msisdn);
+    // Only a login that sets a pin has to wait for what an import makes of the user.
+    const user =
+      found && lacksPin(found, signer.certificate) ? await transaction.users.getForUpdate(found.id) : found;
     const groups = user && attempt.demands.groups?.length ? await transaction.groups.of(user.id) : [];
     const applicant = { ...signer, attempt, rules, user, groups };
     const evidence = { verifiedAt: now, text: verified.text, signature: signed.signature };
@@ -59,6 +62,10 @@ export async function admit(login: Login, attempt: Attempt, signed: Signed): Pro
     return approve(transaction, applicant, account, proof, now);
   });
   login.watch.ended(attempt.id, ended);
+}
+
+function lacksPin({ pin }: User, certificate: string | null): boolean {
+  return !pin || (certificate !== null && !pin.certificate);
 }
 
 function findingsOf({ findings, demands }: Attempt, { method, location }: Signed): Findings {
@@ -111,7 +118,7 @@ async function approve(
     dueAt: attempt.demands.backchannel ? now : later(now, REDEEM_WITHIN_MS),
   });
   // A signature that comes after a cancel approves nothing, and pins nothing.
-  if (!approved || (account.pin && (account.pin.certificate || !certificate))) return approved;
+  if (!approved || !lacksPin(account, certificate)) return approved;
 
   const pin = { at: now, by: 'first_login' as const, ...account.pin, serial, certificate };
   const pinned = user

@@ -43,7 +43,7 @@ export function startBackground(settings: ServerSettings, parts: Parts): Repeati
     repeat('Reporting proxies', PROXIES_PAUSE_MS, log, () => proxyWatch.tick()),
     repeat('Sweeping', SWEEP_PAUSE_MS, log, () => sweep(store, clock(), settings.AUDIT_RETENTION_DAYS)),
     ...(settings.MID_HEARTBEAT
-      ? [repeat('The heartbeat', atMost(HEARTBEAT_PAUSE_MS), log, () => heartbeat.tick())]
+      ? [repeat('The heartbeat', atMost(HEARTBEAT_PAUSE_MS), log, () => heartbeat.keepUp())]
       : []),
   ];
   return {

@@ -4,6 +4,7 @@ import { admit } from '../../../src/login/attempt/admission.ts';
 import { refuse } from '../../../src/login/attempt/finish.ts';
 import { tryCode } from '../../../src/login/attempt/number-matching.ts';
 import { checkLimits } from '../../../src/login/rules/limits.ts';
+import { Users } from '../../../src/store/tables/users/users.ts';
 import { AT, scenario, TEXT } from '../../mobileid/support/forge.js';
 import { newSqlite } from '../../support/databases.js';
 import { startBareLogin } from '../../support/login.js';
@@ -112,7 +113,7 @@ describe('admission', () => {
 
   test('approves nothing if the pin could not be set', async () => {
     const started = await sent();
-    const swap = jest.spyOn(Object.getPrototypeOf(login.store.users), 'swapPin').mockResolvedValue(false);
+    const swap = jest.spyOn(Users.prototype, 'swapPin').mockResolvedValue(false);
     try {
       await expect(sign(started)).rejects.toThrow('The user changed');
     } finally {

@@ -57,6 +57,11 @@ export class Users {
     return this.#getBy('msisdn', msisdn);
   }
 
+  /** Waits for an import that is changing the row, and keeps the next one from it until this transaction ends. */
+  getForUpdate(id: string): Promise<User | undefined> {
+    return this.#getBy('id', id, this.dialect === 'sqlite' ? '' : 'FOR NO KEY UPDATE');
+  }
+
   getByUsername(username: string): Promise<User | undefined> {
     return this.#getBy('username', username);
   }
@@ -78,8 +83,8 @@ export class Users {
     return (await this.sql.run(...update('users', pinColumns(pin), unchanged, [id, expected ?? '']))) === 1;
   }
 
-  async #getBy(column: 'id' | 'msisdn' | 'username', value: string): Promise<User | undefined> {
-    const [row] = await this.sql.rows<UserRow>(`SELECT * FROM users WHERE ${column} = ?`, [value]);
+  async #getBy(column: 'id' | 'msisdn' | 'username', value: string, lock = ''): Promise<User | undefined> {
+    const [row] = await this.sql.rows<UserRow>(`SELECT * FROM users WHERE ${column} = ? ${lock}`, [value]);
     return row && toUser(row);
   }
 }
