@@ -27,3 +27,14 @@ export function describeMachine() {
     versions,
   };
 }
+
+/** Gives a function for the share of the cores' time since now that the host gave to others. Linux tells. */
+export function watchStolenTime() {
+  if (type() !== 'Linux') return () => undefined;
+  const read = () => readFileSync('/proc/stat', 'utf8').split(/\s+/, 9).slice(1).map(Number);
+  const before = read();
+  return () => {
+    const spent = read().map((ticks, index) => ticks - before[index]);
+    return spent.at(-1) / spent.reduce((sum, ticks) => sum + ticks);
+  };
+}

@@ -15,7 +15,7 @@ const COSTS = ['Work', 'On', 'CPU ms', 'Database CPU ms', 'Per second', 'p99 ms'
 const FIGURES = ['Figure', 'On', 'Measured', 'Target', 'Result'];
 
 /** The results as Markdown. */
-export function report({ machine, options, seconds, floor, databases, skipped, faults }) {
+export function report({ machine, options, seconds, stolen, floor, databases, skipped, faults }) {
   const each = (rowsOf) =>
     Object.entries(databases).flatMap(([name, results]) => rowsOf(NAMES[name], results, name));
   const large = `${thousands(options.users)} users and audit records`;
@@ -80,7 +80,7 @@ function machineLines({ processor, cores, memoryGb, system, loadAtStart, version
   const software = Object.entries(versions).map((pair) => pair.join(' '));
   return `${processor}, ${cores} cores, ${memoryGb} GB, ${system}.
 ${software.join(', ')}.
-The run took ${fixed(seconds)} s. The load average before it was ${fixed(loadAtStart, 1)}.`;
+The run took ${fixed(seconds)} s. The load average before it was ${fixed(loadAtStart, 1)}.${stolen === undefined ? '' : ` The host took ${fixed(100 * stolen, 1)}% of the cores' time for others.`}`;
 }
 
 function costRows(on, operations = {}, baseline, targetOf) {

@@ -60,7 +60,7 @@ export async function storeAttempt(
   return store.transaction(async (transaction) => {
     // These keep the limits exact. None is the user's lock, which an import may hold.
     await transaction.lock(
-      `attempts in ${store.vault.digest('attempt', interactionUid)}`,
+      `attempts in ${store.attempts.digestOf(interactionUid)}`,
       `attempts for ${msisdn}`,
     );
     const current = await transaction.attempts.latestOf(interactionUid);

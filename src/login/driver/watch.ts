@@ -1,5 +1,5 @@
 import type { Store } from '../../store/store.ts';
-import type { Attempt, Seen } from '../../store/tables/attempts.ts';
+import type { Attempt } from '../../store/tables/attempts.ts';
 
 /** Every proxy allows an answer this late. */
 const HOLD_MS = 20_000;
@@ -13,7 +13,8 @@ const ENDINGS_REMEMBERED = 1000;
 type News = Attempt | 'changed';
 type Release = (news?: News) => void;
 
-interface Watched extends Seen {
+interface Watched {
+  attempt: Attempt;
   /** Oldest first. */
   held: Set<Release>;
 }
@@ -23,6 +24,8 @@ export class Watch {
   readonly #store: Store;
   readonly #maxHeld: number;
   readonly #watched = new Map<number, Watched>();
+  /** By `interaction`, and only while no change is known. */
+  readonly #current = new Map<string, Attempt>();
   readonly #started = new Set<number>();
   /** For a poll that read its attempt just before the end. */
   readonly #justEnded = new Set<number>();
@@ -43,6 +46,11 @@ export class Watch {
     return this.#held;
   }
 
+  /** Spares a page that renews its poll the query. If the attempt has just changed, the next look wakes that poll. */
+  lastSeen(interaction: string): Attempt | undefined {
+    return this.#current.get(interaction);
+  }
+
   started(attempt: Attempt): void {
     this.#started.add(attempt.id);
     this.#watch(attempt);
@@ -58,7 +66,7 @@ export class Watch {
         if (!held.delete(release)) return;
         this.#held--;
         clearTimeout(timer);
-        if (held.size === 0 && !this.#started.has(attempt.id)) this.#watched.delete(attempt.id);
+        if (held.size === 0 && !this.#started.has(attempt.id)) this.#forget(attempt.id);
         resolve(news);
       };
       const timer = setTimeout(release, HOLD_MS);
@@ -71,13 +79,16 @@ export class Watch {
 
   /** Call it once the change is committed. */
   changed(id: number, attempt?: Attempt): void {
-    for (const release of this.#watched.get(id)?.held ?? []) release(attempt ?? 'changed');
+    const watched = this.#watched.get(id);
+    if (!watched) return;
+    this.#current.delete(watched.attempt.interaction);
+    for (const release of watched.held) release(attempt ?? 'changed');
   }
 
   ended(id: number, attempt?: Attempt): void {
     this.changed(id, attempt);
     this.#started.delete(id);
-    this.#watched.delete(id);
+    this.#forget(id);
     const [oldest = id] = this.#justEnded.add(id);
     if (this.#justEnded.size > ENDINGS_REMEMBERED) this.#justEnded.delete(oldest);
   }
@@ -85,7 +96,8 @@ export class Watch {
   /** Finds out with one query what other instances and admins have done. */
   async lookForChanges(): Promise<void> {
     if (this.#watched.size === 0) return;
-    for (const { id, ended } of await this.#store.attempts.changedAmong([...this.#watched.values()])) {
+    const attempts = Array.from(this.#watched.values(), ({ attempt }) => attempt);
+    for (const { id, ended } of await this.#store.attempts.changedAmong(attempts)) {
       if (ended) this.ended(id);
       else this.changed(id);
     }
@@ -98,14 +110,19 @@ export class Watch {
   }
 
   /** Remembers the attempt as the latest browser has seen it. */
-  #watch({ id, appUrl, expiresAt, demands }: Attempt): Watched {
-    // Only number matching gives more time, and a thousand dates would be most of each query.
-    const seen = { attemptId: id, link: appUrl && 'seen', expiresAt: demands.code ? expiresAt : null };
-    const earlier = this.#watched.get(id);
-    if (earlier && (earlier.link !== seen.link || Number(earlier.expiresAt) !== Number(seen.expiresAt)))
+  #watch(attempt: Attempt): Watched {
+    const { id, appUrl, expiresAt } = attempt;
+    const earlier = this.#watched.get(id)?.attempt;
+    if (earlier && (earlier.appUrl !== appUrl || earlier.expiresAt.getTime() !== expiresAt.getTime()))
       this.changed(id);
-    const watched = { ...seen, held: this.#watched.get(id)?.held ?? new Set<Release>() };
+    const watched = { attempt, held: this.#watched.get(id)?.held ?? new Set<Release>() };
     this.#watched.set(id, watched);
+    this.#current.set(attempt.interaction, attempt);
     return watched;
+  }
+
+  #forget(id: number): void {
+    this.#current.delete(this.#watched.get(id)?.attempt.interaction ?? '');
+    this.#watched.delete(id);
   }
 }

@@ -10,7 +10,8 @@ export async function reportStatus(login: Login, context: Context, uid: string):
 
 /** Answers when the attempt changes, or when the hold is over. False, with no answer given, if nothing is waiting. */
 export async function holdStatus(login: Login, context: Context, uid: string): Promise<boolean> {
-  const attempt = await login.store.attempts.latestOf(uid);
+  const { attempts } = login.store;
+  const attempt = login.watch.lastSeen(attempts.digestOf(uid)) ?? (await attempts.latestOf(uid));
   if (!attempt || !isOpen(attempt)) return false;
   const news = await login.watch.hold(attempt, (release) =>
     context.res.closed ? release() : context.res.once('close', release),

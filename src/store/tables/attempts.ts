@@ -50,15 +50,6 @@ export interface Rescheduled extends Pick<Attempt, 'pollProblem'> {
   dueAt: Date;
 }
 
-/** An open attempt, as its browser knows it. */
-export interface Seen {
-  attemptId: number;
-  /** Any text, once there is a link to the App. */
-  link: string | null;
-  /** Null where it does not matter. */
-  expiresAt: Date | null;
-}
-
 export interface AttemptCounts {
   waiting: number;
   /** Without those that an outage failed, which are nobody's fault. */
@@ -79,7 +70,7 @@ export class Attempts {
   }
 
   async create(interactionUid: string, attempt: NewAttempt): Promise<Attempt> {
-    const interaction = this.#vault.digest('attempt', interactionUid);
+    const interaction = this.digestOf(interactionUid);
     const details = { demands: JSON.stringify(attempt.demands), findings: '{}', knownSerial: false };
     const row = { ...attempt, ...details, interaction, state: 'waiting' };
     const [created] = await this.#read(...insertion('attempts', row, 'RETURNING *'));
@@ -87,8 +78,13 @@ export class Attempts {
     return created;
   }
 
+  /** What an attempt's `interaction` holds. */
+  digestOf(interactionUid: string): string {
+    return this.#vault.digest('attempt', interactionUid);
+  }
+
   async latestOf(interactionUid: string): Promise<Attempt | undefined> {
-    const interaction = this.#vault.digest('attempt', interactionUid);
+    const interaction = this.digestOf(interactionUid);
     return (
       await this.#read('SELECT * FROM attempts WHERE interaction = ? ORDER BY id DESC LIMIT 1', [interaction])
     )[0];
@@ -169,16 +165,28 @@ export class Attempts {
   }
 
   /** Which of these open attempts would now look different to their browser. */
-  async changedAmong(attempts: Seen[]): Promise<{ id: number; ended: boolean }[]> {
+  async changedAmong(attempts: Attempt[]): Promise<{ id: number; ended: boolean }[]> {
+    // Most can only end, and a list of their ids costs a fraction of a list of rows.
+    const ids =
+      this.#dialect === 'sqlite'
+        ? 'json_each(?) AS listed'
+        : "unnest(translate(?, '[]', '{}')::integer[]) AS listed (value)";
+    const changeable = attempts.filter(
+      ({ demands, appUrl }) => demands.code ?? (demands.appReturnUrl && !appUrl),
+    );
     const { sql, json } = bulkStatement(
       this.#dialect,
       ['attemptId', 'link', 'expiresAt'],
-      attempts,
-      `SELECT attempt_id AS id, state FROM given
-       LEFT JOIN attempts ON attempts.id = attempt_id AND state IN ('queued', 'waiting')
-       WHERE state IS NULL OR attempts.expires_at <> given.expires_at OR (app_url IS NULL) <> (link IS NULL)`,
+      changeable.map(({ id, appUrl, expiresAt }) => ({ attemptId: id, link: appUrl && 'seen', expiresAt })),
+      `SELECT id, state FROM given JOIN attempts ON id = attempt_id
+       WHERE attempts.expires_at <> given.expires_at OR (app_url IS NULL) <> (link IS NULL)
+       UNION ALL SELECT value, NULL FROM ${ids}
+       WHERE NOT EXISTS (SELECT 1 FROM attempts WHERE attempts.id = value AND state IN ('queued', 'waiting'))`,
     );
-    const rows = await this.#sql.rows<{ id: number; state: string | null }>(sql, [json]);
+    const rows = await this.#sql.rows<{ id: number; state: string | null }>(sql, [
+      json,
+      JSON.stringify(attempts.map(({ id }) => id)),
+    ]);
     return rows.map(({ id, state }) => ({ id, ended: state === null }));
   }
 

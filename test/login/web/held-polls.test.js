@@ -36,21 +36,22 @@ describeEachDatabase('a held poll', (newDatabase) => {
   });
 
   test('finds out that the link to the App has come, wherever that was stored', async () => {
-    const number = newNumber();
-    const { visitor, page, answer } = await held(number);
-    await waitFor(
-      async () =>
-        (
-          await runSql(
-            stack.environment.DATABASE_URL,
-            `SELECT 1 FROM attempts WHERE msisdn = '${number}' AND withheld IS NOT NULL`,
-          )
-        ).length,
-    );
-    await runSql(
-      stack.environment.DATABASE_URL,
-      `UPDATE attempts SET app_url = 'mobileid://auth' WHERE msisdn = '${number}'`,
-    );
+    const application = await stack.addApplication({ id: 'app-only', method: 'app' });
+    const { visitor, page } = await stack.begin(newNumber(), {
+      application,
+      visitor: stack.visitor({ 'user-agent': 'iPhone' }),
+    });
+    const setLink = (link) =>
+      runSql(
+        stack.environment.DATABASE_URL,
+        `UPDATE attempts SET app_url = ${link} WHERE reference = '${page.reference}'`,
+      );
+    await waitFor(async () => (await visitor.status(page)).appUrl);
+    await setLink('NULL');
+    await stack.restart();
+    const answer = visitor.heldStatus(page);
+    await untilHeld(1);
+    await setLink("'mobileid://auth'");
     expect(await answer).toMatchObject({ state: 'waiting', appUrl: 'mobileid://auth' });
     await visitor.cancel(page);
   });
