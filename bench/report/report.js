@@ -20,7 +20,7 @@ export function report({ machine, options, seconds, stolen, floor, databases, sk
     Object.entries(databases).flatMap(([name, results]) => rowsOf(NAMES[name], results, name));
   const large = `${thousands(options.users)} users and audit records`;
   const sections = [
-    machineLines(machine, seconds),
+    machineLines(machine, seconds, stolen),
     table(
       `Operations, with ${thousands(BASE_USERS)} users`,
       [...COSTS, 'Times the floor', 'Target', 'Result'],
@@ -76,7 +76,7 @@ export function report({ machine, options, seconds, stolen, floor, databases, sk
   return sections.filter(Boolean).join('\n\n');
 }
 
-function machineLines({ processor, cores, memoryGb, system, loadAtStart, versions }, seconds) {
+function machineLines({ processor, cores, memoryGb, system, loadAtStart, versions }, seconds, stolen) {
   const software = Object.entries(versions).map((pair) => pair.join(' '));
   return `${processor}, ${cores} cores, ${memoryGb} GB, ${system}.
 ${software.join(', ')}.
