@@ -81,7 +81,7 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
     clock,
     log,
     findBackchannelRequest,
-    watch: new Watch(store, rules.limitWaiting),
+    watch: new Watch(store.finishing, rules.limitWaiting),
     callTimes,
     stopping: stopping.signal,
   };

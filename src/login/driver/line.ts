@@ -9,34 +9,24 @@ const CROWDED_AFTER_MS = 1000;
 /** A flood of connections must not stop all logins. */
 const MOST_ROUNDS_FOR_CONNECTIONS = 25;
 
-/** Finishing comes first. An admission sets off three more requests, which stand in no line. */
-const STAGES = {
-  arriving: { priority: 0, places: 1 },
-  starting: { priority: 0, places: 1 },
-  finishing: { priority: 1, places: 2 },
-};
+/**
+ * How many of a stage may ask for a place at a time. Places go round, so these are the stages' shares: most for those
+ * whose phone has rung, and some for each, whatever floods another.
+ */
+const SHARES = { arriving: 2, starting: 2, finishing: 4, continuing: 8 };
 
 interface Ticket {
   since: number;
 }
 
-export type Stage = keyof typeof STAGES;
+export type Stage = keyof typeof SHARES;
 
 /** Logins are served a few at a time, so that a crowd of them slows down no other request. */
 export class Line {
   readonly #places = new Semaphore(PLACES);
-  /** Each stage has a queue of its own in front of the places, so that a long one keeps out no other. */
-  readonly #queues = {
-    arriving: new Semaphore(PLACES),
-    starting: new Semaphore(PLACES),
-    finishing: new Semaphore(PLACES),
-  };
+  readonly #queues = eachStage((share) => new Semaphore(share));
   /** Longest there first. */
-  readonly #present = {
-    arriving: new Set<Ticket>(),
-    starting: new Set<Ticket>(),
-    finishing: new Set<Ticket>(),
-  };
+  readonly #present = eachStage(() => new Set<Ticket>());
   #hasNewConnection = false;
   #pause: Promise<void> | undefined;
 
@@ -60,16 +50,15 @@ export class Line {
 
   /** For work that can wait: resolves once no admission queues for a place, and no connection to be accepted. */
   async whenCalm(): Promise<void> {
-    if (this.#present.finishing.size * STAGES.finishing.places > PLACES)
-      await this.inTurn('finishing', () => Promise.resolve());
-    else await this.#letConnectionsIn();
+    await this.#queues.finishing.waitForUnlock();
+    await this.#letConnectionsIn();
   }
 
   async inTurn<Result>(stage: Stage, work: () => Promise<Result>): Promise<Result> {
     const ticket = { since: performance.now() };
     this.#present[stage].add(ticket);
     const [, leaveQueue] = await this.#queues[stage].acquire();
-    const [, leavePlace] = await this.#places.acquire(STAGES[stage].places, STAGES[stage].priority);
+    const [, leavePlace] = await this.#places.acquire();
     const leave = (): void => {
       leavePlace();
       leaveQueue();
@@ -102,4 +91,14 @@ export class Line {
     if (this.#hasNewConnection) this.#pause ??= pause();
     return this.#pause;
   }
+}
+
+function eachStage<Part>(make: (share: number) => Part): Record<Stage, Part> {
+  const { arriving, starting, finishing, continuing } = SHARES;
+  return {
+    arriving: make(arriving),
+    starting: make(starting),
+    finishing: make(finishing),
+    continuing: make(continuing),
+  };
 }

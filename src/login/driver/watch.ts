@@ -1,5 +1,6 @@
 import type { Store } from '../../store/store.ts';
 import type { Attempt } from '../../store/tables/attempts.ts';
+import { isOpen } from '../rules/limits.ts';
 
 /** Every proxy allows an answer this late. */
 const HOLD_MS = 20_000;
@@ -97,9 +98,10 @@ export class Watch {
   async lookForChanges(): Promise<void> {
     if (this.#watched.size === 0) return;
     const attempts = Array.from(this.#watched.values(), ({ attempt }) => attempt);
-    for (const { id, ended } of await this.#store.attempts.changedAmong(attempts)) {
-      if (ended) this.ended(id);
-      else this.changed(id);
+    for (const attempt of await this.#store.attempts.changedAmong(attempts)) {
+      if (typeof attempt === 'number') this.ended(attempt);
+      else if (isOpen(attempt)) this.changed(attempt.id, attempt);
+      else this.ended(attempt.id, attempt);
     }
   }
 

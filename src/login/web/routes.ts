@@ -43,7 +43,7 @@ export function loginRoutes(dependencies: Dependencies): Router {
     };
 
   const router = new Router({ prefix: '/interaction/:uid' });
-  router.get('/', route(show));
+  router.get('/', (_context, next) => dependencies.driver.line.inTurn('continuing', next), route(show));
   router.post('/', route(submit));
   router.get(
     '/status',

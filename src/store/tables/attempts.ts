@@ -164,8 +164,8 @@ export class Attempts {
     return new Set((await this.#sql.rows<{ id: number }>(sql, [json])).map(({ id }) => id));
   }
 
-  /** Which of these open attempts would now look different to their browser. */
-  async changedAmong(attempts: Attempt[]): Promise<{ id: number; ended: boolean }[]> {
+  /** Those of these open attempts that would now look different to their browser. Of a deleted one, only the id. */
+  async changedAmong(attempts: Attempt[]): Promise<(Attempt | number)[]> {
     // Most can only end, and a list of their ids costs a fraction of a list of rows.
     const ids =
       this.#dialect === 'sqlite'
@@ -178,16 +178,16 @@ export class Attempts {
       this.#dialect,
       ['attemptId', 'link', 'expiresAt'],
       changeable.map(({ id, appUrl, expiresAt }) => ({ attemptId: id, link: appUrl && 'seen', expiresAt })),
-      `SELECT id, state FROM given JOIN attempts ON id = attempt_id
-       WHERE attempts.expires_at <> given.expires_at OR (app_url IS NULL) <> (link IS NULL)
-       UNION ALL SELECT value, NULL FROM ${ids}
-       WHERE NOT EXISTS (SELECT 1 FROM attempts WHERE attempts.id = value AND state IN ('queued', 'waiting'))`,
+      `SELECT changed.id AS asked, attempts.* FROM (
+         SELECT id FROM given JOIN attempts ON id = attempt_id
+         WHERE attempts.expires_at <> given.expires_at OR (app_url IS NULL) <> (link IS NULL)
+         UNION SELECT value FROM ${ids}
+         WHERE NOT EXISTS (SELECT 1 FROM attempts WHERE attempts.id = value AND state IN ('queued', 'waiting'))
+       ) changed LEFT JOIN attempts ON attempts.id = changed.id`,
     );
-    const rows = await this.#sql.rows<{ id: number; state: string | null }>(sql, [
-      json,
-      JSON.stringify(attempts.map(({ id }) => id)),
-    ]);
-    return rows.map(({ id, state }) => ({ id, ended: state === null }));
+    const values = [json, JSON.stringify(attempts.map(({ id }) => id))];
+    const rows = await this.#sql.rows<Row & { asked: number }>(sql, values);
+    return rows.map(({ asked, ...row }) => (row.id === asked ? toAttempt(row) : asked));
   }
 
   async isWaiting(id: number): Promise<boolean> {

@@ -2,15 +2,14 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Line } from '../../../src/login/driver/line.ts';
 import { waitFor } from '../../support/wait-for.js';
 
-test('admissions go first, and a long queue of starts keeps out no arrival', async () => {
+test('those whose phone has rung get most places, and no flood keeps out another stage', async () => {
   const [line, served] = [new Line(), []];
-  const join = (stage) => line.inTurn(stage, async () => served.push(stage));
-  await Promise.all([
-    ...Array.from({ length: 100 }, () => join('starting')),
-    join('arriving'),
-    join('finishing'),
+  const stages = ['starting', 'arriving', 'finishing', 'continuing'];
+  const join = (stage) => line.inTurn(stage, () => nextTurn(served.push(stage)));
+  await Promise.all(stages.flatMap((stage) => Array.from({ length: 100 }, () => join(stage))));
+  expect(stages.map((stage) => served.slice(0, 80).filter((one) => one === stage).length)).toEqual([
+    10, 10, 20, 40,
   ]);
-  expect(served.slice(4, 6)).toEqual(['finishing', 'arriving']);
 });
 
 test('those who wait for something else give up their places', async () => {

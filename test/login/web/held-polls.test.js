@@ -18,7 +18,7 @@ describeEachDatabase('a held poll', (newDatabase) => {
 
   test('is woken by the step that has the signature, with no need to look for changes', async () => {
     const number = await stack.addUser();
-    const { attempts } = stack.store;
+    const { attempts } = stack.store.finishing;
     attempts.changedAmong = async () => [];
     const { visitor, page, answer } = await held(number);
     expect((await visitor.status(page)).state).toBe('waiting');
