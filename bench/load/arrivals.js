@@ -6,7 +6,8 @@ import { now } from './clock.js';
  * the time at which it was due, so that a late start counts against the figure.
  */
 export async function onSchedule(items, pauseMs, act) {
-  const [start, started] = [now(), []];
+  const start = now();
+  const started = [];
   for (const item of items) {
     const dueAt = start + started.length * pauseMs;
     if (dueAt > now()) await sleep(dueAt - now());

@@ -59,7 +59,8 @@ export class Rush {
 
   /** Lets them in as fast as the server takes them. Once all are waiting, gives a promise of each one's result. */
   async letIn(numbers) {
-    const [queue, logins] = [numbers.values(), []];
+    const queue = numbers.values();
+    const logins = [];
     const arrive = (number) =>
       new Promise((resolve) => logins.push(this.logIn(number, resolve).finally(resolve)));
     const door = async () => {

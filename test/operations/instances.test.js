@@ -198,10 +198,8 @@ describeNeeding(['postgresql'], 'two processes on one PostgreSQL', () => {
       await untilBothHold();
       expect((await cluster.instances[0].stop('SIGTERM')).code).toBe(0);
       login.phone.approve();
-      expect((await Promise.all(answers)).map(({ state }) => state).toSorted()).toEqual([
-        'approved',
-        'waiting',
-      ]);
+      const states = (await Promise.all(answers)).map(({ state }) => state);
+      expect(new Set(states)).toEqual(new Set(['approved', 'waiting']));
       await expectSignedIn(login);
     });
 

@@ -59,7 +59,7 @@ describeEachDatabase('against abuse', (newDatabase) => {
     await times(3, () => stack.begin(newNumber(), { visitor: from('192.0.2.3') }));
     const number = newNumber();
     const answers = await times(110, () => visitor.request(page.url, { form: { msisdn: number } }));
-    expect(tally(answers.map(({ status }) => status))).toEqual({ 303: 100, 429: 10 });
+    expect(tally(answers.map((answer) => answer.status))).toEqual({ 303: 100, 429: 10 });
     expect(await count(`audit_records WHERE msisdn = '${number}'`)).toBe(100);
   });
 

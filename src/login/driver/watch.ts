@@ -5,7 +5,7 @@ import { isOpen } from '../rules/limits.ts';
 /** Every proxy allows an answer this late. */
 const HOLD_MS = 20_000;
 /** A browser keeps only six connections to a host, and a proxy may keep those of a reloaded page. */
-export const MAX_HELD_PER_ATTEMPT = 3;
+const MAX_HELD_PER_ATTEMPT = 3;
 /** Beyond these, a poll is answered at once. */
 const HELD_PER_WAITING_LOGIN = 3;
 const ENDINGS_REMEMBERED = 1000;

@@ -4,7 +4,7 @@ import type { Pages } from '../../pages/pages.ts';
 
 /** A browser without a sign-in will need its phone. It waits its turn, or hears of an overload before it types anything. */
 export function arrivalsInLine(driver: Driver, pages: Pages): Middleware {
-  return async (context, next) => {
+  return async (context, next: () => Promise<void>) => {
     if (context.path.startsWith('/auth/')) return driver.line.inTurn('continuing', next);
     if (context.path !== '/auth' || context.get('Cookie').includes('mid_session=')) return next();
     const { prompt, ui_locales: uiLocales = '' } = context.query;

@@ -172,7 +172,7 @@ export class Attempts {
         ? 'json_each(?) AS listed'
         : "unnest(translate(?, '[]', '{}')::integer[]) AS listed (value)";
     const changeable = attempts.filter(
-      ({ demands, appUrl }) => demands.code ?? (demands.appReturnUrl && !appUrl),
+      ({ demands: { code, appReturnUrl }, appUrl }) => code ?? (appReturnUrl && !appUrl),
     );
     const { sql, json } = bulkStatement(
       this.#dialect,
