@@ -7,6 +7,7 @@ export default {
     '\\.ts$': ['@swc/jest', { jsc: { target: 'es2023', parser: { syntax: 'typescript' } } }],
   },
   globalSetup: '<rootDir>/test/support/global-setup.js',
+  setupFiles: ['<rootDir>/test/support/own-sqlite-errors.js'],
   // Only there to end a hang: no test measures time.
   testTimeout: 120_000,
   maxWorkers: 2,
