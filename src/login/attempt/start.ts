@@ -4,6 +4,7 @@ import { failAttempt } from '../../directory/audit/attempt-records.ts';
 import type { Client } from '../../directory/clients/clients.ts';
 import type { Msisdn } from '../../mobileid/terms/msisdn.ts';
 import { transactionTimeoutMs } from '../../mobileid/terms/timeouts.ts';
+import type { Tables } from '../../store/store.ts';
 import type { Demands } from '../../store/tables/attempt-details.ts';
 import type { Attempt } from '../../store/tables/attempts.ts';
 import type { User } from '../../store/tables/users/users.ts';
@@ -36,6 +37,15 @@ export interface Started {
   toSend?: { user: User | undefined };
 }
 
+/** A double click or a second tab joins the attempt under way. */
+export async function attemptToJoin(
+  { attempts }: Tables,
+  interactionUid: string,
+): Promise<Attempt | undefined> {
+  const latest = await attempts.latestOf(interactionUid);
+  return latest?.state === 'failed' ? undefined : latest;
+}
+
 /**
  * Stores the attempt and asks no phone yet, so the form answers equally fast for every number.
  * Gives nothing for a flood of refused ones, which are no longer stored.
@@ -63,9 +73,8 @@ export async function storeAttempt(
       `attempts in ${store.attempts.digestOf(interactionUid)}`,
       `attempts for ${msisdn}`,
     );
-    const current = await transaction.attempts.latestOf(interactionUid);
-    // A double click or a second tab joins the attempt under way.
-    if (current && current.state !== 'failed') return { attempt: current };
+    const current = await attemptToJoin(transaction, interactionUid);
+    if (current) return { attempt: current };
 
     const now = clock();
     const origin = {

@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Attempt } from '../../store/tables/attempts.ts';
 import { sendReceipt } from '../attempt/receipt.ts';
 import { send } from '../attempt/send.ts';
-import { type AttemptRequest, storeAttempt } from '../attempt/start.ts';
+import { type AttemptRequest, attemptToJoin, storeAttempt } from '../attempt/start.ts';
 import type { Login } from '../login.ts';
 import { Line, type Stage } from './line.ts';
 import { Steps } from './steps.ts';
@@ -68,8 +68,8 @@ export class Driver {
     const login = this.#login;
     if (this.isOverloaded('starting')) {
       // A double click on a login that has begun is no newcomer.
-      const current = await login.store.attempts.latestOf(request.interactionUid);
-      if (current && current.state !== 'failed') return current;
+      const current = await attemptToJoin(login.store, request.interactionUid);
+      if (current) return current;
       this.#noteTurnedAway();
       return 'overloaded';
     }
