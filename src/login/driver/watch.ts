@@ -4,6 +4,8 @@ import { isOpen } from '../rules/limits.ts';
 
 /** Every proxy allows an answer this late. */
 const HOLD_MS = 20_000;
+/** Holds end together, at multiples of this. Waking the process for each one would cost more than answering it. */
+const HOLD_GRAIN_MS = 500;
 /** A browser keeps only six connections to a host, and a proxy may keep those of a reloaded page. */
 const MAX_HELD_PER_ATTEMPT = 3;
 /** Beyond these, a poll is answered at once. */
@@ -70,7 +72,7 @@ export class Watch {
         if (held.size === 0 && !this.#started.has(attempt.id)) this.#forget(attempt.id);
         resolve(news);
       };
-      const timer = setTimeout(release, HOLD_MS);
+      const timer = setTimeout(release, HOLD_MS - (performance.now() % HOLD_GRAIN_MS));
       this.#held++;
       const [oldest] = held.add(release);
       if (held.size > MAX_HELD_PER_ATTEMPT) oldest?.();
