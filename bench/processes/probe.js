@@ -1,9 +1,15 @@
 // Loaded with --import into the server and the floor. It does nothing until it is asked.
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { answer } from './answer.js';
 
 const MB = 1024 * 1024;
 let session;
+
+/** On Linux, `maxRSS` starts at the size of the process that started this one. */
+function peakKb() {
+  if (process.platform !== 'linux') return process.resourceUsage().maxRSS;
+  return Number(/^VmHWM:\s*(\d+)/m.exec(readFileSync('/proc/self/status', 'utf8'))[1]);
+}
 
 answer({
   usage() {
@@ -11,7 +17,7 @@ answer({
     return {
       cpuMs: (user + system) / 1000,
       memoryMb: process.memoryUsage.rss() / MB,
-      peakMemoryMb: process.resourceUsage().maxRSS / 1024,
+      peakMemoryMb: peakKb() / 1024,
     };
   },
   async startProfile() {
