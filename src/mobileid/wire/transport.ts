@@ -6,6 +6,7 @@ import { SOCKET_TIMEOUT_MS } from '../terms/timeouts.ts';
 import { describeNetworkError } from './network-error.ts';
 import { type Proxy, proxyOptions } from './proxy.ts';
 import { readUpTo } from './read-up-to.ts';
+import { defaultTlsRoots } from './tls-roots.ts';
 
 /** A real answer with a signature has about 10 kB. */
 const MAX_ANSWER_BYTES = 256 * 1024;
@@ -17,7 +18,7 @@ export interface TransportOptions {
   clientCert: string | Buffer;
   /** PEM. */
   clientKey: string | Buffer;
-  /** Replaces Node's roots. Leave out the issuer of `clientCert`: OpenSSL would send it along as a chain. */
+  /** Replaces Node's and SwissSign's roots. Leave out the issuer of `clientCert`, or it is sent along as a chain. */
   tlsCa?: string | Buffer | (string | Buffer)[];
   /** The name expected in the server's certificate, for when `url` holds an IP address. */
   serverName?: string;
@@ -116,7 +117,7 @@ function createDispatcher(options: TransportOptions): Dispatcher {
   const secureContext = createSecureContext({
     cert: new X509Certificate(options.clientCert).toString(),
     key: options.clientKey,
-    ca: options.tlsCa,
+    ca: options.tlsCa || defaultTlsRoots(),
     minVersion: 'TLSv1.2',
   });
   // Spelled out, so that NODE_TLS_REJECT_UNAUTHORIZED cannot switch verification off.
