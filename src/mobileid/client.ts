@@ -15,8 +15,7 @@ import type { LocationService } from './terms/location.ts';
 import { storedMsisdn, type Msisdn } from './terms/msisdn.ts';
 import type { Alive, Failure, Outcome, Receipt } from './terms/outcome.ts';
 import { PROFILE_URIS, type ProfileName } from './terms/profiles.ts';
-import { HEARTBEAT_TRANSACTION_TIMEOUT_MS, SOCKET_TIMEOUT_MS } from './terms/timeouts.ts';
-import { TRANSACTION_TIMEOUT_MS, transactionTimeoutMs } from './terms/timeouts.ts';
+import { SOCKET_TIMEOUT_MS, TRANSACTION_TIMEOUT_MS, transactionTimeoutMs } from './terms/timeouts.ts';
 import { readAnswer, type StatusAnswer } from './wire/answers.ts';
 import { plainText, type ApInfo, type Content, type Encoding, type Message } from './wire/messages.ts';
 import { rest } from './wire/rest.ts';
@@ -34,7 +33,8 @@ const HEARTBEAT: Message = {
   language: 'en',
   profileUri: PROFILE_URIS.default,
   mode: 'sync',
-  timeoutSeconds: HEARTBEAT_TRANSACTION_TIMEOUT_MS / 1000,
+  // Not the guide's 5 seconds: Swisscom's own client refuses less than 15. No phone is waited for either way.
+  timeoutSeconds: TRANSACTION_TIMEOUT_MS / 1000,
 };
 
 export interface MobileIdClientOptions extends TransportOptions {

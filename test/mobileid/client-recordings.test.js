@@ -81,6 +81,17 @@ const OUTCOMES = {
     ...fault(404, 'NO_KEY_FOUND'),
     portalUrl: 'http://mobileid.ch?msisdn=41000092404',
   },
+  'more/soap-2015-fault-404-two-details.xml': {
+    ...fault(404, 'NO_KEY_FOUND'),
+    detail: expect.stringMatching(/^Mobile user account has state REGISTERED \| Fault received from/),
+  },
+  'more/soap-2021-profile.xml': expect.objectContaining({
+    kind: 'profile',
+    methods: ['sim'],
+    recoveryCodeCreated: true,
+    autoActivation: false,
+    sim: { state: 'active', pinBlocked: false },
+  }),
   'soap-2021-async-signature.xml': {
     kind: 'pending',
     transactionId: 'CAFE_BABE',
@@ -119,7 +130,9 @@ describeNeeding(['MID_REFERENCE_DIR'], "the client against Swisscom's recordings
   });
 
   test('leaves no recorded answer untested', () => {
-    const names = readdirSync(referenceFile('recordings')).filter((name) => /\.(?:json|xml)$/.test(name));
+    const names = readdirSync(referenceFile('recordings'), { recursive: true }).filter((name) =>
+      /\.(?:json|xml)$/.test(name),
+    );
     expect(new Set(names)).toEqual(new Set(Object.keys(OUTCOMES)));
   });
 

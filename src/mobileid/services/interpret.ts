@@ -82,7 +82,8 @@ export function interpretHeartbeat(outcome: Outcome): Alive | Failure {
   if (outcome.kind === 'pending' || outcome.kind === 'signed') {
     return unavailable('unreadable', 'The heartbeat was accepted as a signature request');
   }
-  const alive = outcome.kind === 'fault' && outcome.code === 101 && /^Illegal msisdn\b/i.test(outcome.detail);
+  const alive =
+    outcome.kind === 'fault' && outcome.code === 101 && /(?:^|\| )Illegal msisdn\b/i.test(outcome.detail);
   return alive ? { kind: 'alive', serverTime: outcome.serverTime } : outcome;
 }
 

@@ -1,7 +1,7 @@
 import type { Location } from './location.ts';
 import type { Method } from './profiles.ts';
 
-/** The faults of reference guide 8.4, and the two statuses that also mean "refused". */
+/** The faults of reference guide 8.4, the two statuses that also mean "refused", and 450 of Swisscom's Java client. */
 const FAULTS = [
   [101, 'WRONG_PARAM'],
   [102, 'MISSING_PARAM'],
@@ -19,6 +19,7 @@ const FAULTS = [
   [404, 'NO_KEY_FOUND'],
   [406, 'PB_SIGNATURE_PROCESS'],
   [422, 'NO_CERT_FOUND'],
+  [450, 'GEOFENCING_POLICY_VIOLATION'],
   [501, 'REVOKED_CERTIFICATE'],
   [503, 'INVALID_SIGNATURE'],
   [900, 'INTERNAL_ERROR'],

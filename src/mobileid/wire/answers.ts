@@ -16,13 +16,17 @@ const fault = z
   .object({
     Code: z.object({ SubCode: z.object({ Value: code }) }),
     Reason: ifReadable(z.string()),
-    Detail: ifReadable(z.string()),
+    Detail: ifReadable(list(z.string())),
     UserAssistance: ifReadable(list(z.object({ PortalUrl: z.string().optional() }))),
   })
   .transform((body) => ({
     kind: 'fault' as const,
     code: body.Code.SubCode.Value,
-    detail: body.Detail ?? body.Reason,
+    // Each of Swisscom's nodes may add one, with the cause last. It goes first, so that shortening cannot lose it.
+    detail:
+      body.Detail?.filter((detail) => detail.trim())
+        .toReversed()
+        .join(' | ') || body.Reason,
     portalUrl: body.UserAssistance?.find((entry) => entry.PortalUrl)?.PortalUrl,
   }));
 

@@ -24,7 +24,8 @@ export function decodeSoap(text: string): unknown {
   if (!content) return undefined;
   if (content.name === 'Fault') return { Fault: fault(content) };
   // The operation's wrapper, such as MSS_SignatureResponse, says nothing that the answer within does not.
-  const answer = only(content.children);
+  // Nor does an `rpc:result`, which names that answer.
+  const answer = only(content.children.filter(({ name }) => name !== 'result'));
   if (!answer) return undefined;
   const services = named(answer, 'Status', 'StatusDetail', 'ServiceResponses', 'ServiceResponse');
   return { [answer.name]: { ...members(answer), ServiceResponses: services.map(members) } };
@@ -34,7 +35,7 @@ function fault(element: XmlElement): object {
   return {
     Code: members(element).Code,
     Reason: named(element, 'Reason', 'Text')[0]?.text,
-    Detail: named(element, 'Detail', 'detail')[0]?.text,
+    Detail: named(element, 'Detail', 'detail').map(({ text }) => text),
     UserAssistance: named(element, 'Detail', 'UserAssistance').map(members),
   };
 }

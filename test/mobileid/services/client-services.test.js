@@ -135,9 +135,22 @@ describe('the heartbeat', () => {
       MobileUser: { MSISDN: '+41000000000' },
       DataToBeSigned: { Data: 'Heartbeat' },
       MessagingMode: 'synch',
-      TimeOut: '5',
     });
   });
+
+  test("has a TimeOut that Swisscom's own client would send", async () => {
+    const client = await answering(({ MSS_SignatureReq: { TimeOut } }) =>
+      faultAnswer('_101', { Detail: TimeOut < 15 || TimeOut > 300 ? 'Invalid timeout' : 'Illegal msisdn' }),
+    );
+    expect((await client.heartbeat()).kind).toBe('alive');
+  });
+
+  test.each([[['Passed on', 'Illegal msisdn']], [['Illegal msisdn', 'Passed on']]])(
+    'is alive with the details %j',
+    async (Detail) => {
+      expect((await (await answering(() => faultAnswer('_101', { Detail }))).heartbeat()).kind).toBe('alive');
+    },
+  );
 
   test.each([
     ['a skewed clock', () => faultAnswer('_101', { Detail: 'AP Instant is too far' }), 'fault'],
