@@ -14,21 +14,26 @@ export function register(program: Command): void {
     .command('doctor')
     .description('check the settings, the database, the certificates and the way to Mobile ID')
     .argument('[number]', 'also send a test signature to this phone, which Swisscom may bill')
+    .option('--profiles', 'send one for each signature profile that the clients or MID_PROFILES name')
     .option('--json', 'print JSON')
     .action(doctor);
 }
 
-async function doctor(number: string | undefined, options: JsonOption): Promise<void> {
+async function doctor(
+  number: string | undefined,
+  options: JsonOption & { profiles?: boolean },
+): Promise<void> {
   const { parseMsisdn } = await import('../mobileid/terms/msisdn.ts');
   const { examine } = await import('../setup/doctor/doctor.ts');
   const msisdn = number === undefined ? undefined : parseMsisdn(number);
   if (number !== undefined && !msisdn)
     throw new UsageError(`"${printable(number)}" is no phone number. Write it like +41791234567.`);
+  if (options.profiles && !msisdn) throw new UsageError('--profiles needs a number, whose phone then rings.');
 
   const checks: Result[] = [];
   const onRinging = (text: string): void => void process.stderr.write(`Confirm on the phone: ${text}\n`);
   const examination = { environment: loadEnvironment(), envFile: readEnvFile('.env'), msisdn, onRinging };
-  for await (const result of examine(examination)) {
+  for await (const result of examine({ ...examination, everyProfile: options.profiles })) {
     checks.push(result);
     if (!options.json) process.stdout.write(lines(result));
   }

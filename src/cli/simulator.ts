@@ -1,9 +1,10 @@
 import { X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { envLine } from '../server/settings/env-text.ts';
 import { listenOnLoopback, LOOPBACK } from '../simulator/listen.ts';
+import { CONTRACT_KINDS, type ContractKind } from '../simulator/service/gate.ts';
 import { DEFAULT_AP_ID, DEFAULT_PREFIX, type Simulator, startSimulator } from '../simulator/simulator.ts';
 import { parsePort } from './options.ts';
 import { type JsonOption, print } from './output.ts';
@@ -17,6 +18,7 @@ interface Options extends JsonOption {
   prefix: string;
   clientCert?: X509Certificate[];
   autoActivation?: boolean;
+  contract: ContractKind;
 }
 
 export function register(program: Command): void {
@@ -30,13 +32,34 @@ export function register(program: Command): void {
     .option('--prefix <text>', 'what every text must start with', DEFAULT_PREFIX)
     .option('--client-cert <pem>', 'a further provider certificate to accept (repeatable)', addCertificate)
     .option('--auto-activation', 'let a signature request activate a user who has not yet done so')
+    .addOption(
+      new Option('--contract <kind>', 'ordinary: only the default profile, for the SIM, and no location')
+        .choices(CONTRACT_KINDS)
+        .default('full'),
+    )
     .option('--json', 'print JSON')
     .action(run);
 }
 
 async function run(options: Options): Promise<void> {
-  const { dir: folder, port, apId, prefix, clientCert: clientCertificates, autoActivation } = options;
-  const simulator = await startSimulator({ folder, port, apId, prefix, clientCertificates, autoActivation });
+  const {
+    dir: folder,
+    port,
+    apId,
+    prefix,
+    clientCert: clientCertificates,
+    autoActivation,
+    contract,
+  } = options;
+  const simulator = await startSimulator({
+    folder,
+    port,
+    apId,
+    prefix,
+    clientCertificates,
+    autoActivation,
+    contract,
+  });
   try {
     const handle = simulator.phoneHandler('');
     const server = createServer((request, response) => void handle(request, response));

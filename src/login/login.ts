@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import type { Clock } from '../basics/clock.ts';
 import type { MobileIdClient } from '../mobileid/client.ts';
 import type { Trust } from '../mobileid/pki/trust.ts';
-import type { Method } from '../mobileid/terms/profiles.ts';
+import type { Method, ProfileName } from '../mobileid/terms/profiles.ts';
 import type { Store } from '../store/store.ts';
 import type { Watch } from './driver/watch.ts';
 import type { FindBackchannelRequest } from './interactions.ts';
@@ -35,6 +35,8 @@ export interface LoginRules {
   pinning: 'serial' | 'certificate';
   mode: 'async' | 'sync';
   method: 'default' | 'any' | Method;
+  /** The contract's signature profiles, if the operator has listed them. */
+  profiles?: readonly ProfileName[];
   locationService: 'geofencing' | 'subscriber_info';
   app2app: boolean;
   /** Set where Swisscom activates Mobile ID during a login. */

@@ -70,7 +70,7 @@ export function createProvider(options: ProviderOptions, jwks: JWKS): Provider {
     scopes: ['openid', ...SCOPES],
     claims: CLAIMS_BY_SCOPE,
     acrValues: ACR_VALUES,
-    extraParams: extraParameters(login.rules),
+    extraParams: extraParameters(login),
     // Many clients never call userinfo, so a scope's claims go into the ID token too.
     conformIdTokenClaims: false,
     subjectTypes: ['public', 'pairwise'],

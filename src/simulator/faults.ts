@@ -1,4 +1,4 @@
-/** The faults of guide 8.4: each code's name on the wire, and the detail sent when no better one is known. */
+/** The faults of guide 8.4, and 450: each code's name on the wire, and the detail sent when no better one is known. */
 const FAULTS = {
   101: ['WRONG_PARAM', 'A parameter is wrong'],
   102: ['MISSING_PARAM', 'A parameter is missing'],
@@ -16,6 +16,7 @@ const FAULTS = {
   404: ['NO_KEY_FOUND', 'Mobile ID is not activated'],
   406: ['PB_SIGNATURE_PROCESS', 'The phone is busy with another request'],
   422: ['NO_CERT_FOUND', 'The user has no valid certificate'],
+  450: ['GEOFENCING_POLICY_VIOLATION', 'The phone is outside the geofence'],
   900: ['INTERNAL_ERROR', 'Something failed inside the service'],
 } as const;
 

@@ -10,6 +10,7 @@ import type { Phone } from './phones/phone.ts';
 import { SetupStore } from './phones/setup-store.ts';
 import { Signer } from './phones/signer.ts';
 import { serviceApp } from './service-app.ts';
+import type { ContractKind } from './service/gate.ts';
 import { Service } from './service/service.ts';
 import { createTlsServer, type RequestHandler } from './tls-server.ts';
 import { phoneApp } from './web/app.ts';
@@ -31,6 +32,8 @@ export interface SimulatorOptions {
   clientCertificates?: readonly X509Certificate[];
   /** Guide 5.7: a signature request activates a user who has not yet done so. */
   autoActivation?: boolean;
+  /** `full` unless given. */
+  contract?: ContractKind;
 }
 
 /** What a provider needs in its environment. Paths are absolute. */
@@ -38,6 +41,7 @@ export interface SimulatorSettings extends CredentialFiles {
   MID_URL: string;
   MID_AP_ID: string;
   MID_PREFIX: string;
+  MID_PROFILES?: string;
 }
 
 export interface Simulator {
@@ -72,7 +76,11 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
     new X509Certificate(credentials.client.certificate),
     ...(options.clientCertificates ?? []),
   ];
-  const service = new Service({ apId, prefix, certificates }, network, clock);
+  const service = new Service(
+    { apId, prefix, certificates, kind: options.contract ?? 'full' },
+    network,
+    clock,
+  );
 
   const listening = await listenOnLoopback(
     createTlsServer(credentials.server, serviceApp(service, clock).callback()),
@@ -81,7 +89,13 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
   const url = `https://${LOOPBACK}:${listening.port}`;
   return {
     url,
-    settings: { MID_URL: url, MID_AP_ID: apId, MID_PREFIX: prefix, ...files },
+    settings: {
+      MID_URL: url,
+      MID_AP_ID: apId,
+      MID_PREFIX: prefix,
+      ...(options.contract === 'ordinary' && { MID_PROFILES: 'default' }),
+      ...files,
+    },
     phone: (number) => network.phone(number),
     phoneHandler: (basePath) => phoneApp(network, basePath).callback(),
     get heartbeats() {

@@ -158,6 +158,23 @@ describeNeeding(['chromium'], 'the login page in a browser', () => {
     expect(href).toBe(stack.phone(number).request.app2app.authUri);
   });
 
+  test('on a phone, an answer without a link to the App leads to a try with a push message', async () => {
+    const redirectUris = [application.redirectUri];
+    const appOnly = await stack.addApplication({ id: 'linkless', method: 'app', redirectUris });
+    const phoneBrowser = { userAgent: 'iPhone', viewport: { width: 375, height: 720 } };
+    const { page, request } = await open(phoneBrowser, {}, appOnly);
+    const number = newNumber();
+    stack.phone(number).configure({ misbehave: 'no_app_link' });
+    await enter(page, number);
+    const retry = page.getByRole('button', { name: 'Try again with a notification' });
+    await retry.waitFor();
+    expect(await accessibilityProblems(page)).toEqual([]);
+    await retry.click();
+    const reference = await page.locator('#reference').textContent();
+    (await stack.ringing(number, { reference })).approve();
+    await expectArrival({ page, request, number });
+  });
+
   test('number matching, consent, logout and the device flow work, and their pages pass axe', async () => {
     const options = {
       numberMatching: true,

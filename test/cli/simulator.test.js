@@ -20,6 +20,14 @@ async function startWithJson(args, options) {
 }
 
 describe('mobileid-oidc simulator', () => {
+  test('with an ordinary contract, fails the further profiles that doctor tries', async () => {
+    const { settings } = await startWithJson(['--contract', 'ordinary']);
+    expect(settings.MID_PROFILES).toBe('default');
+    const env = { ...settings, MID_PROFILES: 'any', MID_MODE: 'sync' };
+    const { stdout } = await runCommand(['doctor', '+41700092501', '--profiles'], { env });
+    expect(stdout).toMatch(/^ok +signature +AuthProfile1: .*\nFAILED +signature +Any-LoA4: Fault 109/m);
+  });
+
   test('prints lines for .env with which its phone is activated and signs, and stops cleanly', async () => {
     const prefix = "Bank's #1: ";
     command = startCommand([

@@ -3,6 +3,7 @@ import { chmodSync, readdirSync } from 'node:fs';
 import { createServer as createHttpServer } from 'node:http';
 import { createServer as createTcpServer } from 'node:net';
 import { join } from 'node:path';
+import { addClient } from '../../src/directory/clients/clients.ts';
 import { mobileIdSettings } from '../../src/server/settings/mobileid-settings.ts';
 import { readSettings } from '../../src/server/settings/settings.ts';
 import { diagnose } from '../../src/setup/doctor/diagnosis.ts';
@@ -11,6 +12,7 @@ import { startSimulator } from '../../src/simulator/simulator.ts';
 import { openStore } from '../../src/store/store.ts';
 import { authority, certify, CLIENT_AUTH, commonName, fileWith, name } from '../mobileid/support/forge.js';
 import {
+  faultAnswer,
   keyOf,
   listen,
   provider,
@@ -79,7 +81,7 @@ function phoneThat(options) {
 test('a sound installation passes every check, and no phone is asked unless a number is given', async () => {
   const report = await doctor();
   expect(failedChecks(report)).toEqual([]);
-  for (const check of ['settings', 'certificate', 'connection', 'heartbeat', 'clock'])
+  for (const check of ['settings', 'certificate', 'profiles', 'connection', 'heartbeat', 'clock'])
     expect(report[check]).toMatch(/^ok: .*\n$/);
   expect(report.signature).toMatch(/^skipped: .*doctor NUMBER/);
 });
@@ -229,10 +231,36 @@ describe('a connection', () => {
   });
 
   test.each([
-    ["Node's roots", () => '', /not trusted.*update Node/],
+    ['the default roots', () => '', /not trusted.*none of SwissSign's and Node's roots/],
     ['the root for signatures', () => simulator.settings.MID_TRUST, /not trusted.*MID_TLS_CA lacks the root/],
   ])('to a server that is unknown to %s says so', async (_, file, pattern) => {
     expectOnlyFailure(await doctor({ MID_TLS_CA: file() }), 'connection', pattern);
+  });
+
+  test.each(['directly', 'through a proxy'])('that is not trusted shows the chain, %s', async (way) => {
+    const issuer = authority('Inspecting Firewall', { issuer: tlsRoot });
+    const leaf = certify({ subject: name(commonName('Lookalike')), issuer });
+    const service = await startService(undefined, { cert: leaf.pem + issuer.pem, key: keyOf(leaf) });
+    const proxy = way !== 'directly' && (await startProxy(service.port));
+    const { connection } = await doctor({
+      ...at(service.port),
+      ...presenting(provider),
+      HTTPS_PROXY: proxy.url,
+    });
+    const fingerprint = new X509Certificate(issuer.der).fingerprint256.replaceAll(':', '');
+    expect(connection.trim().split('\n')).toEqual([
+      expect.stringContaining('not trusted'),
+      expect.stringMatching(/number 1, "CN=Lookalike" Issued by "CN=Inspecting Firewall"/),
+      expect.stringMatching(`number 2, "CN=Inspecting Firewall" Issued by "CN=TLS root".*${fingerprint}`),
+    ]);
+    expect(service.requests).toEqual([]);
+  });
+
+  test('that gets fault 101 about a timeout does not blame the clock', async () => {
+    const Detail = 'Invalid timeout/validity parameter on request.';
+    const report = await doctor(await toService(() => faultAnswer('_101', { Detail })));
+    expectOnlyFailure(report, 'heartbeat', /Invalid timeout.*Give Swisscom/);
+    expect(report.heartbeat).not.toMatch(/clock|NTP/);
   });
 
   test('to an address that the certificate does not name points to MID_TLS_SERVER_NAME', async () => {
@@ -305,13 +333,67 @@ describe('a test signature', () => {
 
   test.each([
     ['a wrong prefix', { MID_PREFIX: 'Tset:' }, {}, /107.*"Tset:".*MID_PREFIX/],
-    ['a method that the person lacks', { MID_METHOD: 'app' }, { methods: 'sim' }, /109.*MID_METHOD is app/],
-    ['a number without Mobile ID', {}, { state: 'no_mobile_id' }, /105.*has no Mobile ID/],
+    [
+      'a method that the person lacks',
+      { MID_METHOD: 'app' },
+      { methods: 'sim' },
+      /109.*This person lacks the App.*MID_METHOD is app/,
+    ],
+    [
+      'a number without Mobile ID',
+      {},
+      { state: 'no_mobile_id' },
+      /105.*has no Mobile ID, or it has only the App/,
+    ],
     ['a person who cancels', {}, { answer: 'cancel' }, /401.*cancelled on the phone/],
     ['a foreign root', {}, { misbehave: 'untrusted_root' }, /untrusted_chain.*MID_TRUST lacks/],
     ['another text', {}, { misbehave: 'other_text' }, /text_mismatch/],
     ['another number', {}, { misbehave: 'other_number' }, /does not repeat our MSISDN/],
   ])('fails with %s', async (_, changes, phone, pattern) => {
     expectOnlyFailure(await doctor(changes, { msisdn: phoneThat(phone) }), 'signature', pattern);
+  });
+});
+
+describeEachDatabase('the profiles that the clients need', (newDatabase) => {
+  let ordinary, DATABASE_URL;
+  beforeAll(async () => {
+    ordinary = await startSimulator({ folder: temporaryFolder(), contract: 'ordinary' });
+    DATABASE_URL = await newDatabase();
+    const store = await openStore(DATABASE_URL, SECRET_KEY);
+    const directory = { store, clock: () => new Date(), actor: { name: 'test' } };
+    for (const [id, method] of [
+      ['bank', 'app'],
+      ['shop', 'sim'],
+      ['wiki', 'any'],
+    ])
+      await addClient(directory, { id, method, redirectUris: ['https://app.example/'] });
+    await store.close();
+  });
+  afterAll(() => ordinary.close());
+
+  test('are held against MID_PROFILES, with no phone', async () => {
+    const report = await doctor({ DATABASE_URL, MID_PROFILES: 'default' });
+    expectOnlyFailure(
+      report,
+      'profiles',
+      /^failed: Nobody can sign in to the client bank: .*Device-LoA4.*\n$/,
+    );
+    expect((await doctor({ DATABASE_URL, MID_PROFILES: 'app any' })).profiles).toMatch(/^ok/);
+    expect((await doctor({ DATABASE_URL })).profiles).toMatch(
+      /^warning: Device-LoA4 \(for bank\).*--profiles.*\nwarning: Any-LoA4 \(for wiki\)/,
+    );
+  });
+
+  test('are tried one by one, if that is asked for', async () => {
+    const phone = ordinary.phone('+41795550000');
+    phone.configure({ answer: 'approve' });
+    const settings = { ...ordinary.settings, DATABASE_URL, MID_PROFILES: '' };
+    expect((await doctor(settings, { msisdn: phone.number })).signature).toMatch(/^ok: .*with the SIM.*\n$/);
+    const { signature } = await doctor(settings, { msisdn: phone.number, everyProfile: true });
+    expect(signature.trim().split('\n')).toEqual([
+      expect.stringMatching(/^ok: AuthProfile1 \(for shop\): .*with the SIM/),
+      expect.stringMatching(/^failed: Device-LoA4 \(for bank\): Fault 109.*Your contract lacks Device-LoA4/),
+      expect.stringMatching(/^failed: Any-LoA4 \(for wiki\): Fault 109.*Your contract lacks Any-LoA4/),
+    ]);
   });
 });

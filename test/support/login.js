@@ -70,7 +70,7 @@ export async function startBareLogin(database) {
       const interactionUid = `interaction ${++interactions}`;
       const request = {
         interactionUid,
-        client: { id: 'shop', name: 'Shop', countries: [], ...client },
+        client: { id: 'shop', name: 'Shop', countries: [], refusedCountries: [], ...client },
         msisdn,
         address,
         language: 'en',

@@ -137,6 +137,13 @@ export async function startStack({
   return stack;
 }
 
+/** Adds a user whose phone has these options, and gives their number. */
+export async function userWith(stack, phone) {
+  const number = await stack.addUser();
+  stack.phone(number).configure(phone);
+  return number;
+}
+
 /** One stack for the tests of a suite. The object it gives is filled in before they run. */
 export function useStack(options = () => ({})) {
   const stack = {};

@@ -2,13 +2,14 @@ import type { z } from 'zod';
 import { systemClock } from '../../basics/clock.ts';
 import type { Language } from '../../basics/language.ts';
 import { newReference } from '../../login/phone/reference.ts';
+import { profileFor } from '../../login/rules/contract.ts';
 import type { MobileIdClient, SignatureRequest, Transaction } from '../../mobileid/client.ts';
 import { obtainSignature } from '../../mobileid/obtain-signature.ts';
 import type { Msisdn } from '../../mobileid/terms/msisdn.ts';
 import { unavailable, type Outcome, type Pending } from '../../mobileid/terms/outcome.ts';
 import type { ProfileName } from '../../mobileid/terms/profiles.ts';
 import { loginText } from '../../mobileid/terms/text.ts';
-import { mobileIdSettings, signatureSettings } from '../../server/settings/mobileid-settings.ts';
+import { contractOf, mobileIdSettings, signatureSettings } from '../../server/settings/mobileid-settings.ts';
 import { readSettings } from '../../server/settings/settings.ts';
 import { UsageError } from '../exit.ts';
 import { withMobileId } from './connection.ts';
@@ -79,7 +80,8 @@ function signatureRequest(
   const content =
     readContent(options) ?? loginText({ prefix, language, application: '', reference: newReference() });
   const isApproval = typeof content !== 'string';
-  const profile = options.method ?? (isApproval || app2app ? 'app' : settings.MID_METHOD);
+  const profile =
+    options.method ?? (isApproval || app2app ? 'app' : profileFor(contractOf(settings), settings.MID_METHOD));
   if (isApproval && profile !== 'app')
     throw new UsageError('Only the App signs approvals: leave out --method.');
   return {

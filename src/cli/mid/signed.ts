@@ -36,7 +36,7 @@ export function printVerified(
       const message = `${verified.serialNumber} signed, not ${options.serial}.`;
       return printRefused(options, { code: 'serial_mismatch', message });
     }
-    printSigned(options, outcome, VALID, describeValid(verified, expected.at));
+    printSigned(options, outcome, VALID, describeValid(verified));
   } catch (error) {
     if (!(error instanceof SignatureError)) throw error;
     printRefused(options, error);

@@ -5,8 +5,8 @@ import { printRefusal, type Row } from './output.ts';
 
 export const VALID = 'The signature is valid.';
 
-export function describeValid(verified: VerifiedSignature, at: Date): { data: object; rows: Row[] } {
-  const { serialNumber, text, scheme, hash } = verified;
+export function describeValid(verified: VerifiedSignature): { data: object; rows: Row[] } {
+  const { serialNumber, text, at, scheme, hash } = verified;
   const chain = verified.chain.map((certificate) => ({
     subject: printable(certificate.subject.replaceAll('\n', ', ')),
     validFrom: new Date(certificate.validFrom),

@@ -36,7 +36,6 @@ export function verify(file: string, options: VerifyOptions): void {
         at,
         allowSha1,
       }),
-      at,
     );
     printRows(options, data, VALID, rows);
   } catch (error) {

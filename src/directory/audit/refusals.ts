@@ -17,6 +17,7 @@ export const ERROR_CODES = [
   'not_allowed',
   'location_refused',
   'wrong_code',
+  'app_link_missing',
   'service_unavailable',
 ] as const;
 
@@ -39,6 +40,9 @@ export const REFUSALS = {
   // Mobile ID's answer
   no_mobile_id: 'no_mobile_id',
   profile_unsupported: 'method_unavailable',
+  profile_not_permitted: 'service_unavailable',
+  app_link_missing: 'app_link_missing',
+  outside_geofence: 'location_refused',
   not_answered: 'timeout',
   phone_unreachable: 'phone_unreachable',
   cancelled_on_phone: 'cancelled',
@@ -65,6 +69,8 @@ export const REFUSALS = {
   wrong_method: 'method_unavailable',
   location_missing: 'location_refused',
   location_uncertain: 'location_refused',
+  location_outdated: 'location_refused',
+  device_untrusted: 'location_refused',
   country_not_allowed: 'location_refused',
 
   // At any time

@@ -18,8 +18,13 @@ export type Scope = (typeof SCOPES)[number];
 export const SIGNING_ALGORITHMS = ['RS256', 'PS256', 'ES256'] as const;
 export const NO_SECRET = 'A client that is public, or uses private_key_jwt, has no secret.';
 
-const CONFIDENCE_RANGE = 'The minimum confidence is a number from 0 to 1.';
+const AGE_RANGE = 'The maximum age of the location is a whole number of seconds, from 1 to 30 days.';
 const off = z.boolean().default(false);
+
+function confidence(label: string): z.ZodOptional<z.ZodNumber> {
+  const range = `${label} is a number from 0 to 1.`;
+  return z.number(range).min(0, range).max(1, range).optional();
+}
 
 /** Gives a function that describes the options of one section. `flag` is for where the name would read badly as one. */
 function section(name: string) {
@@ -99,10 +104,30 @@ export const clientOptionFields = z.strictObject({
     'Where the phone must be, as two-letter codes. With none, anywhere',
     'country',
   ),
+  refusedCountries: phone(
+    z.array(countryField).max(250).default([]),
+    'Refused countries',
+    'Where the phone must not be. An unknown location is refused too',
+    'refused-country',
+  ),
   minConfidence: phone(
-    z.number(CONFIDENCE_RANGE).min(0, CONFIDENCE_RANGE).max(1, CONFIDENCE_RANGE).optional(),
+    confidence('The minimum confidence'),
     'Minimum confidence',
     'How sure the location must be, from 0 to 1',
+  ),
+  minDeviceConfidence: phone(
+    confidence('The minimum device confidence'),
+    'Minimum device confidence',
+    'How far the phone itself is trusted, from 0 to 1. Below 0.5 it may be rooted',
+  ),
+  maxLocationAge: phone(
+    z
+      .int(AGE_RANGE)
+      .min(1, AGE_RANGE)
+      .max(30 * 86_400, AGE_RANGE)
+      .optional(),
+    'Maximum age of the location',
+    'Seconds since the phone was located',
   ),
 
   requirePkce: hardening(
@@ -158,6 +183,11 @@ const CONFLICTS: [keyof ClientOptions, (options: ClientOptions) => unknown, stri
     'redirectUris',
     (o) => !o.public && [...o.redirectUris, ...o.postLogoutRedirectUris].some(isAppUri),
     "A redirect URI with an app's own scheme is for public clients only.",
+  ],
+  [
+    'refusedCountries',
+    (o) => o.refusedCountries.some((country) => o.countries.includes(country)),
+    'A country cannot be both allowed and refused.',
   ],
   ['requirePkce', (o) => o.public && !o.requirePkce, 'A public client cannot do without PKCE.'],
   ['privateKeyJwt', (o) => o.privateKeyJwt && o.public, 'A public client has no key to prove itself with.'],

@@ -5,6 +5,7 @@ import { lockUser } from '../../directory/users/access.ts';
 import { blankUser } from '../../directory/users/users.ts';
 import { SignatureError, type VerifiedSignature, verifySignature } from '../../mobileid/pki/verify.ts';
 import type { Signed } from '../../mobileid/terms/outcome.ts';
+import { forcedMethod } from '../../mobileid/terms/profiles.ts';
 import type { Transaction } from '../../store/store.ts';
 import type { Findings } from '../../store/tables/attempt-details.ts';
 import type { Attempt } from '../../store/tables/attempts.ts';
@@ -12,7 +13,6 @@ import type { User } from '../../store/tables/users/users.ts';
 import type { Login } from '../login.ts';
 import { contentOf } from '../phone/phone-text.ts';
 import { type Applicant, firstRefusal } from '../rules/admission-checks.ts';
-import { forcedMethod } from '../rules/demands.ts';
 import { REDEEM_WITHIN_MS, refuse } from './finish.ts';
 import { awaitsCode, holdSignature } from './number-matching.ts';
 
@@ -51,15 +51,15 @@ export async function admit(login: Login, attempt: Attempt, signed: Signed): Pro
     const user =
       found && lacksPin(found, signer.certificate) ? await transaction.users.getForUpdate(found.id) : found;
     const groups = user && attempt.demands.groups?.length ? await transaction.groups.of(user.id) : [];
-    const applicant = { ...signer, attempt, rules, user, groups };
-    const evidence = { verifiedAt: now, text: verified.text, signature: signed.signature };
+    const applicant = { ...signer, attempt, rules, user, groups, now };
+    const evidence = { verifiedAt: verified.at, text: verified.text, signature: signed.signature };
     const keepEvidence = ({ id }: User): Promise<number> =>
       transaction.evidence.keep({ ...evidence, userId: id }, authorities);
     const refusal = firstRefusal(applicant);
-    if (refusal) return turnAway(transaction, applicant, refusal, keepEvidence, now);
+    if (refusal) return turnAway(transaction, applicant, refusal, keepEvidence);
     const account = user ?? blankUser(attempt.msisdn, now);
     const proof = { evidenceId: await keepEvidence(account), transactionId: signed.transactionId };
-    return approve(transaction, applicant, account, proof, now);
+    return approve(transaction, applicant, account, proof);
   });
   login.watch.ended(attempt.id, ended);
 }
@@ -72,7 +72,7 @@ function findingsOf({ findings, demands }: Attempt, { method, location }: Signed
   return {
     ...findings,
     heldSignature: undefined,
-    // The guide's answers name no profile. The service then used the one we asked for.
+    // The guide's answers name no profile. The service then used the one we asked for, which may force a method.
     method: method ?? findings.method ?? forcedMethod(demands.profile),
     ...(location?.kind === 'located'
       ? { location }
@@ -85,9 +85,13 @@ async function turnAway(
   applicant: Applicant,
   refusal: Refusal,
   keepEvidence: (user: User) => Promise<number>,
-  now: Date,
 ): Promise<Attempt | undefined> {
-  const { attempt, serial, certificate, findings, user } = applicant;
+  const { attempt, serial, certificate, user, now } = applicant;
+  // The person can mend that, so the page has to know.
+  const findings = {
+    ...applicant.findings,
+    ...(refusal.reason === 'location_outdated' && { locationFailure: 'outdated' }),
+  };
   // An admin may accept this serial, and the signature is then the evidence for the new pin.
   const evidenceId = user && FOR_AN_ADMIN.has(refusal.reason) ? await keepEvidence(user) : null;
   const learned = { serial, findings, evidenceId, userId: attempt.userId ?? user?.id };
@@ -104,9 +108,8 @@ async function approve(
   applicant: Applicant,
   account: User,
   proof: Pick<Attempt, 'evidenceId' | 'transactionId'>,
-  now: Date,
 ): Promise<Attempt | undefined> {
-  const { attempt, serial, certificate, findings, user } = applicant;
+  const { attempt, serial, certificate, findings, user, now } = applicant;
   const approved = await transaction.attempts.move(attempt.id, ['waiting'], {
     state: 'approved',
     userId: account.id,

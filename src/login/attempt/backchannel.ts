@@ -14,7 +14,8 @@ export async function reportBack(login: Login, attempt: Attempt): Promise<void> 
     return;
   }
   if (!request) return refuse(login, attempt, { reason: 'not_redeemed' });
-  if (!meetsClientRules({ ...attempt.findings, numberMatched: false }, request.client, login.rules)) {
+  const at = (attempt.approvedAt ?? login.clock()).getTime() / 1000;
+  if (!meetsClientRules({ ...attempt.findings, at, numberMatched: false }, request.client, login.rules)) {
     return refuse(login, attempt, { reason: 'access_ended', detail: "The client's rules have changed." });
   }
   const authentication = await login.store.transaction((transaction) =>

@@ -1,6 +1,6 @@
 import { later } from '../../basics/clock.ts';
 import { failAttempt, useAttempt } from '../../directory/audit/attempt-records.ts';
-import { type Refusal, REFUSALS } from '../../directory/audit/refusals.ts';
+import { type ErrorCode, type Refusal, REFUSALS } from '../../directory/audit/refusals.ts';
 import { lockUser } from '../../directory/users/access.ts';
 import type { Transaction } from '../../store/store.ts';
 import type { Attempt, AttemptChanges } from '../../store/tables/attempts.ts';
@@ -9,6 +9,15 @@ import type { Login } from '../login.ts';
 
 /** A phone's browser sleeps while its owner confirms in the App, and may take a while to wake. */
 export const REDEEM_WITHIN_MS = 5 * 60_000;
+
+/** The operator may have to fix these. The rest is everyday life. */
+const FOR_THE_OPERATOR = new Set<ErrorCode>([
+  'service_unavailable',
+  'signature_invalid',
+  'rate_limited',
+  'method_unavailable',
+  'app_link_missing',
+]);
 
 /** Fails the attempt, unless it has ended already. */
 export async function refuse(
@@ -21,9 +30,7 @@ export async function refuse(
     failAttempt(transaction, attempt, refusal, clock(), learned),
   );
   watch.ended(attempt.id, failed);
-  const outcome = REFUSALS[refusal.reason];
-  // These are for the operator to fix. The rest is everyday life.
-  if (failed && ['service_unavailable', 'signature_invalid', 'rate_limited'].includes(outcome)) {
+  if (failed && FOR_THE_OPERATOR.has(REFUSALS[refusal.reason])) {
     log.warn(
       { reference: attempt.reference, reason: refusal.reason, detail: refusal.detail },
       'A login failed',

@@ -1,9 +1,8 @@
 import { later } from '../../basics/clock.ts';
-import type { Method } from '../../mobileid/terms/profiles.ts';
+import { forcedMethod, type Method } from '../../mobileid/terms/profiles.ts';
 import { SOCKET_TIMEOUT_MS } from '../../mobileid/terms/timeouts.ts';
 import type { Attempt } from '../../store/tables/attempts.ts';
 import type { Login } from '../login.ts';
-import { forcedMethod } from '../rules/demands.ts';
 
 /** How long a step is left to the instance that claimed it, before another may take that instance for dead. */
 export const LEASE_MS = SOCKET_TIMEOUT_MS + 5000;

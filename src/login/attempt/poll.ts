@@ -2,7 +2,7 @@ import { later } from '../../basics/clock.ts';
 import type { Signed } from '../../mobileid/terms/outcome.ts';
 import type { Attempt } from '../../store/tables/attempts.ts';
 import type { Login } from '../login.ts';
-import { refusalFor } from '../phone/outcomes.ts';
+import { refusalFor, refusalUnder } from '../phone/outcomes.ts';
 import { refuse } from './finish.ts';
 import { awaitsCode } from './number-matching.ts';
 import { askAgain, isPastDeadline, type StillWaiting } from './pace.ts';
@@ -26,7 +26,7 @@ export async function poll(login: Login, attempt: Attempt): Promise<StillWaiting
   const outcome = await login.mobileId.queryStatus({ transactionId, msisdn });
   if (outcome.kind === 'signed') return outcome;
   if (outcome.kind !== 'pending' && outcome.kind !== 'unavailable')
-    return refuse(login, attempt, refusalFor(outcome));
+    return refuse(login, attempt, refusalUnder(attempt.demands.profile, outcome));
   const problem = outcome.kind === 'unavailable' ? (refusalFor(outcome).detail ?? null) : null;
   return isPastDeadline(attempt, now) ? giveUp(login, attempt, problem) : askAgain(login, attempt, problem);
 }

@@ -5,7 +5,7 @@ import { transactionTimeoutMs } from '../../mobileid/terms/timeouts.ts';
 import type { Attempt, AttemptChanges } from '../../store/tables/attempts.ts';
 import type { User } from '../../store/tables/users/users.ts';
 import type { Login } from '../login.ts';
-import { refusalFor } from '../phone/outcomes.ts';
+import { refusalUnder, refusalWithoutLink } from '../phone/outcomes.ts';
 import { contentOf } from '../phone/phone-text.ts';
 import { isOverCeiling } from '../rules/ceiling.ts';
 import { admit } from './admission.ts';
@@ -60,7 +60,9 @@ async function ring(login: Login, attempt: Attempt): Promise<void> {
   if (outcome.kind === 'unavailable' && login.stopping.aborted)
     return refuse(login, attempt, { reason: 'interrupted' });
   if (outcome.kind === 'signed') return admit(login, attempt, outcome);
-  if (outcome.kind !== 'pending') return refuse(login, attempt, refusalFor(outcome));
+  const lacksLink = demands.appReturnUrl && refusalWithoutLink(outcome);
+  if (lacksLink) return refuse(login, attempt, lacksLink);
+  if (outcome.kind !== 'pending') return refuse(login, attempt, refusalUnder(demands.profile, outcome));
   await storeAcknowledgement(login, attempt, {
     transactionId: outcome.transactionId,
     findings: { ...attempt.findings, method: outcome.method },

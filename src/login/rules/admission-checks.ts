@@ -1,11 +1,12 @@
 import type { Refusal } from '../../directory/audit/refusals.ts';
 import { mayEnter } from '../../directory/users/groups.ts';
+import { forcedMethod } from '../../mobileid/terms/profiles.ts';
 import type { SerialNumber } from '../../mobileid/terms/serial-number.ts';
 import type { Findings } from '../../store/tables/attempt-details.ts';
 import type { Attempt } from '../../store/tables/attempts.ts';
 import type { User } from '../../store/tables/users/users.ts';
 import type { LoginRules } from '../login.ts';
-import { forcedMethod, locationRefusal } from './demands.ts';
+import { locationRefusal } from './location.ts';
 
 /** Someone whose signature is good. */
 export interface Applicant {
@@ -18,6 +19,7 @@ export interface Applicant {
   /** Read only if the client asks for some. */
   groups: string[];
   rules: LoginRules;
+  now: Date;
 }
 
 /** What must hold for them to enter, in order. */
@@ -59,14 +61,14 @@ const CHECKS: ((applicant: Applicant) => Refusal | undefined)[] = [
       ? { reason: 'serial_not_known' }
       : undefined;
   },
-  function methodIsTheOneAskedFor({ attempt, findings: { method } }) {
-    const forced = forcedMethod(attempt.demands.profile);
-    return forced && method !== forced
-      ? { reason: 'wrong_method', detail: `Signed with the ${method}.` }
-      : undefined;
+  function methodIsTheOneAskedFor({ attempt: { demands }, findings: { method } }) {
+    const demanded = demands.method ?? forcedMethod(demands.profile);
+    if (!demanded || method === demanded) return undefined;
+    const detail = method ? `Signed with the ${method}.` : 'The answer does not name the method.';
+    return { reason: 'wrong_method', detail };
   },
-  function locationIsAllowed({ attempt, findings }) {
-    return locationRefusal(attempt.demands, findings);
+  function locationIsAllowed({ attempt, findings, now }) {
+    return locationRefusal(attempt.demands.location, findings, now);
   },
 ];
 

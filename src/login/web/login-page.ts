@@ -71,7 +71,8 @@ export class LoginPage {
   showFailure({ msisdn, error, portalUrl, findings, demands }: Attempt): void {
     const portal = portalUrl && portalLink(portalUrl, this.language);
     const locationFailure = error === 'location_refused' && findings.locationFailure;
-    const kept = { typed: formatMsisdn(msisdn), termsAccepted: demands.termsAccepted };
+    const elsewhere = demands.appReturnUrl === undefined;
+    const kept = { typed: formatMsisdn(msisdn), termsAccepted: demands.termsAccepted, elsewhere };
     this.showForm({ ...kept, msisdn, error, portal, locationFailure }, error === 'rate_limited' ? 429 : 200);
   }
 

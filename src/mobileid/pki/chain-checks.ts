@@ -1,3 +1,4 @@
+import { TOLERATED_SKEW_MS } from '../terms/timeouts.ts';
 import { isStrongKey, readSignatureAlgorithm } from './algorithms.ts';
 import type { Chain } from './chain.ts';
 import { malformed } from './encoding/ber.ts';
@@ -82,6 +83,16 @@ export function opensslAcceptsLinks(chain: Chain): void {
   // From the root down, because a damaged issuer also fails the link below it.
   const culprit = chain.findLast((link, index) => !link.x509.checkIssued((chain[index + 1] ?? link).x509));
   if (culprit) throw malformed(`an extension of ${culprit.label} is damaged or does not fit its issuer`);
+}
+
+/**
+ * The moment to judge a chain for. Auto activation issues a certificate during the login, by Swisscom's clock, which may
+ * be ahead of ours. The moment moves as a whole, so that there is one at which every link is valid.
+ */
+export function momentFor(chain: Chain, at: Date): Date {
+  const start = Math.max(...chain.map(({ notBefore }) => notBefore.getTime()));
+  const lead = start - at.getTime();
+  return lead > 0 && lead <= TOLERATED_SKEW_MS ? new Date(start) : at;
 }
 
 /** Asks "is it within?" rather than "is it outside?", so that an invalid date passes neither test. */

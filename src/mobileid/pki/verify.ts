@@ -15,7 +15,7 @@ export interface Expected {
   /** What we sent to the phone. */
   text: string | TransactionApproval;
   trust: Trust;
-  /** When every certificate has to be valid. */
+  /** When every certificate has to be valid. One may begin up to a minute later, since clocks differ. */
   at: Date;
   /** Accepts SHA-1 in the signature and in its chain. */
   allowSha1?: boolean;
@@ -28,6 +28,8 @@ export interface VerifiedSignature {
   certificate: X509Certificate;
   /** From the signer's certificate to the configured root. */
   chain: X509Certificate[];
+  /** When the whole chain is valid: the expected moment, or the start of a certificate that begins just after it. */
+  at: Date;
   scheme: SignatureAlgorithm['scheme'];
   hash: Hash;
 }
@@ -65,8 +67,9 @@ function runChecks(signature: Uint8Array, expected: Expected): VerifiedSignature
   const envelope = openEnvelope(signature, expected.trust);
   for (const check of SIGNER_CHECKS) check(envelope, expected);
   const chain = findChain(envelope, expected.trust, (candidate) => {
-    for (const check of CHAIN_CHECKS) check(candidate, expected);
-    assertUnambiguous(candidate, envelope, expected.trust, expected.at);
+    const at = chainChecks.momentFor(candidate, expected.at);
+    for (const check of CHAIN_CHECKS) check(candidate, { ...expected, at });
+    assertUnambiguous(candidate, envelope, expected.trust, at);
   });
   const serialNumber = signerChecks.mobileIdSerialNumber(envelope.leaf);
 
@@ -76,6 +79,7 @@ function runChecks(signature: Uint8Array, expected: Expected): VerifiedSignature
     text: envelope.content.toString(),
     certificate: envelope.leaf.x509,
     chain: chain.map(({ x509 }) => x509),
+    at: chainChecks.momentFor(chain, expected.at),
     scheme: envelope.algorithm.scheme,
     hash: envelope.hash,
   };

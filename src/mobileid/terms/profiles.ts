@@ -21,3 +21,22 @@ export const METHODS: readonly Method[] = ['sim', 'app'];
 export function methodOf(profileUri: string | undefined): Method | undefined {
   return METHODS.find((method) => PROFILE_URIS[method] === profileUri);
 }
+
+/** Undefined for the profiles that leave the method open. */
+export function forcedMethod(profile: ProfileName): Method | undefined {
+  return METHODS.find((method) => method === profile);
+}
+
+/** Swisscom's name, such as `Device-LoA4`. */
+export function swisscomName(profile: ProfileName): string {
+  return PROFILE_URIS[profile].replace(/.*\//, '');
+}
+
+/** Takes our name, Swisscom's or the URI, in any case. */
+export function parseProfile(text: string): ProfileName | undefined {
+  return PROFILE_NAMES.find((profile) =>
+    [profile, swisscomName(profile), PROFILE_URIS[profile]].some(
+      (name) => name.toLowerCase() === text.toLowerCase(),
+    ),
+  );
+}

@@ -2,9 +2,10 @@ import { type Configuration, errors, type KoaContextWithOIDC } from 'oidc-provid
 import { z } from 'zod';
 import { LANGUAGES } from '../../basics/language.ts';
 import type { Client } from '../../directory/clients/clients.ts';
-import type { LoginRules } from '../../login/login.ts';
+import type { Login } from '../../login/login.ts';
 import { phoneText, readDtbd } from '../../login/phone/phone-text.ts';
 import { newCode, newReference } from '../../login/phone/reference.ts';
+import { ContractError } from '../../login/rules/contract.ts';
 import { demandsOf } from '../../login/rules/demands.ts';
 import { readLoginHint } from '../../login/rules/login-hint.ts';
 import { WishError, type Wishes } from '../../login/rules/wishes.ts';
@@ -50,7 +51,7 @@ export function wishesOf(asked: Parameters): Wishes {
 }
 
 /** Runs for every request, after the library's own checks. What cannot be served is refused here, not on the page. */
-export function extraParameters(rules: LoginRules): Configuration['extraParams'] {
+export function extraParameters(login: Login): Configuration['extraParams'] {
   return {
     mid_vouched_hint(context, _given, client) {
       setParameter(
@@ -74,13 +75,13 @@ export function extraParameters(rules: LoginRules): Configuration['extraParams']
       restoreMaxAge(context);
       if (dtbd !== undefined) checkOriginOfDtbd(context, entry);
       const wishes = refusing('invalid_request', () => wishesOf(parameters.parse(context.oidc.params)));
-      refusing('unmet_authentication_requirements', () => demandsOf(entry, rules, wishes));
+      refusing('unmet_authentication_requirements', () => checkDemands(login, entry, wishes));
       if (dtbd !== undefined && wishes.bindingMessage !== undefined) {
         throw new errors.InvalidRequest('send either dtbd or binding_message');
       }
       if (dtbd === undefined && wishes.bindingMessage === undefined) return;
       const parts = {
-        prefix: rules.prefix,
+        prefix: login.rules.prefix,
         application: entry.name,
         reference: newReference(),
         code: entry.numberMatching ? newCode() : undefined,
@@ -91,6 +92,16 @@ export function extraParameters(rules: LoginRules): Configuration['extraParams']
       });
     },
   };
+}
+
+function checkDemands({ rules, log }: Login, client: Client, wishes: Wishes): void {
+  try {
+    demandsOf(client, rules, wishes);
+  } catch (error) {
+    if (error instanceof ContractError)
+      log.warn({ client: client.id, cause: error.message }, 'The Mobile ID contract cannot meet a request');
+    throw error;
+  }
 }
 
 /** They are stored for anyone who asks. */

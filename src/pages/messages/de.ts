@@ -12,6 +12,7 @@ export const de: Messages = {
     hint: 'Zum Beispiel 079 123 45 67. Ausländische Nummern mit Landesvorwahl.',
     submit: 'Weiter',
     retry: 'Erneut versuchen',
+    retryWithPush: 'Mit Mitteilung erneut versuchen',
     portal: 'Mobile-ID-Portal öffnen',
     newTab: 'öffnet einen neuen Tab',
     outage:
@@ -52,14 +53,14 @@ export const de: Messages = {
       advice: 'Zu Ihrem Schutz ist die Anmeldung pausiert. Versuchen Sie es in 15 Minuten erneut.',
     },
     no_mobile_id: {
-      title: 'Diese Nummer hat keine Mobile ID',
+      title: 'Keine hier verwendbare Mobile ID gefunden',
       advice:
-        'Prüfen Sie die Nummer. Stimmt sie, richten Sie Mobile ID auf mobileid.ch ein oder fragen Sie Ihren Mobilfunkanbieter.',
+        'Prüfen Sie die Nummer. Stimmt sie, richten Sie Mobile ID auf mobileid.ch ein. Haben Sie nur die Mobile ID App, ist diese hier vielleicht nicht zugelassen: Fragen Sie Ihren Support.',
     },
     method_unavailable: {
       title: 'Ihre Mobile ID ist hier nicht verwendbar',
       advice:
-        'Diese Anmeldung verlangt eine andere Methode (SIM oder App). Aktivieren Sie diese auf mobileid.ch oder fragen Sie Ihren Support.',
+        'Diese Anmeldung verlangt eine andere Methode (SIM oder App). Aktivieren Sie diese auf mobileid.ch. Haben Sie schon beide, liegt es nicht an Ihnen: Melden Sie es Ihrem Support.',
     },
     timeout: {
       title: 'Die Bestätigung kam nicht rechtzeitig',
@@ -123,6 +124,11 @@ export const de: Messages = {
       advice:
         'Lehnen Sie die Anfrage ab, falls das Handy sie noch anzeigt. Versuchen Sie es dann erneut mit dem Code der neuen Anfrage.',
     },
+    app_link_missing: {
+      title: 'Die Mobile ID App lässt sich von hier nicht öffnen',
+      advice:
+        'Mobile ID hat keinen Link zur App geschickt. Versuchen Sie es erneut, dann erhält Ihr Telefon stattdessen eine Mitteilung.',
+    },
     service_unavailable: {
       title: 'Mobile ID ist zurzeit nicht verfügbar',
       advice:
@@ -130,6 +136,8 @@ export const de: Messages = {
     },
   },
   locationAdvice: {
+    outdated:
+      'Der Standort Ihres Telefons ist veraltet. Schalten Sie den Flugmodus ein und wieder aus, und versuchen Sie es erneut.',
     feature_off:
       'Schalten Sie Geofencing in den Einstellungen der Mobile ID App ein und versuchen Sie es erneut.',
     permission_needed:

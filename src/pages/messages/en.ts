@@ -12,6 +12,7 @@ export const en: Messages = {
     hint: 'For example 079 123 45 67. For a foreign number, add the country code.',
     submit: 'Continue',
     retry: 'Try again',
+    retryWithPush: 'Try again with a notification',
     portal: 'Open the Mobile ID portal',
     newTab: 'opens in a new tab',
     outage: 'Mobile ID is not responding at the moment. You can try, but signing in may fail.',
@@ -49,14 +50,14 @@ export const en: Messages = {
       advice: 'For your protection, signing in is paused. Wait 15 minutes, then try again.',
     },
     no_mobile_id: {
-      title: 'This number has no Mobile ID',
+      title: 'No Mobile ID was found that works here',
       advice:
-        'Check the number. If it is right, set up Mobile ID at mobileid.ch or ask your mobile operator.',
+        'Check the number. If it is right, set up Mobile ID at mobileid.ch. If you have only the Mobile ID app, it may not be accepted here: ask your administrator.',
     },
     method_unavailable: {
       title: 'Your Mobile ID cannot be used here',
       advice:
-        'This sign-in needs another method (SIM or app). Activate it at mobileid.ch or ask your administrator.',
+        'This sign-in needs another method (SIM or app). Activate it at mobileid.ch. If you have both already, the fault is not yours: tell your administrator.',
     },
     timeout: {
       title: 'No confirmation arrived in time',
@@ -118,12 +119,17 @@ export const en: Messages = {
       advice:
         'Dismiss the request if it is still on your phone. Then try again, and enter the code that the new one shows.',
     },
+    app_link_missing: {
+      title: 'The Mobile ID app cannot be opened from here',
+      advice: 'Mobile ID sent no link to the app. Try again, and your phone will get a notification instead.',
+    },
     service_unavailable: {
       title: 'Mobile ID is not available right now',
       advice: 'Try again in a few minutes. If this persists, tell your administrator.',
     },
   },
   locationAdvice: {
+    outdated: 'Your phone’s location is out of date. Turn airplane mode on and off, then try again.',
     feature_off: 'Turn on geofencing in the settings of the Mobile ID app, then try again.',
     permission_needed:
       'In your phone’s settings, allow the Mobile ID app to use your location, then try again.',

@@ -12,6 +12,7 @@ export const fr: Messages = {
     hint: 'Par exemple 079 123 45 67. Pour un numéro étranger, ajoutez l’indicatif du pays.',
     submit: 'Continuer',
     retry: 'Réessayer',
+    retryWithPush: 'Réessayer avec une notification',
     portal: 'Ouvrir le portail Mobile ID',
     newTab: 's’ouvre dans un nouvel onglet',
     outage:
@@ -52,14 +53,14 @@ export const fr: Messages = {
       advice: 'Pour votre protection, la connexion est suspendue. Réessayez dans 15 minutes.',
     },
     no_mobile_id: {
-      title: 'Ce numéro n’a pas de Mobile ID',
+      title: 'Aucun Mobile ID utilisable ici n’a été trouvé',
       advice:
-        'Vérifiez le numéro. S’il est correct, configurez Mobile ID sur mobileid.ch ou contactez votre opérateur.',
+        'Vérifiez le numéro. S’il est correct, configurez Mobile ID sur mobileid.ch. Si vous n’avez que l’app Mobile ID, elle n’est peut-être pas admise ici. Contactez alors votre support.',
     },
     method_unavailable: {
       title: 'Votre Mobile ID n’est pas utilisable ici',
       advice:
-        'Cette connexion exige une autre méthode (SIM ou app). Activez-la sur mobileid.ch ou contactez votre support.',
+        'Cette connexion exige une autre méthode (SIM ou app). Activez-la sur mobileid.ch. Si vous avez déjà les deux, vous n’y êtes pour rien. Avertissez alors votre support.',
     },
     timeout: {
       title: 'La confirmation n’est pas arrivée à temps',
@@ -123,12 +124,19 @@ export const fr: Messages = {
       advice:
         'Refusez la demande si elle est encore affichée. Réessayez ensuite avec le code de la nouvelle demande.',
     },
+    app_link_missing: {
+      title: 'L’app Mobile ID ne peut pas être ouverte d’ici',
+      advice:
+        'Mobile ID n’a pas envoyé de lien vers l’app. Réessayez, et votre téléphone recevra une notification à la place.',
+    },
     service_unavailable: {
       title: 'Mobile ID est momentanément indisponible',
       advice: 'Réessayez dans quelques minutes. Si cela persiste, avertissez votre support.',
     },
   },
   locationAdvice: {
+    outdated:
+      'La position de votre téléphone est trop ancienne. Activez puis désactivez le mode avion, et réessayez.',
     feature_off: 'Activez le geofencing dans les réglages de l’app Mobile ID, puis réessayez.',
     permission_needed:
       'Dans les réglages du téléphone, autorisez l’app Mobile ID à accéder à votre position, puis réessayez.',

@@ -12,6 +12,7 @@ export const it: Messages = {
     hint: 'Per esempio 079 123 45 67. Per un numero estero aggiunga il prefisso internazionale.',
     submit: 'Continua',
     retry: 'Riprova',
+    retryWithPush: 'Riprova con una notifica',
     portal: 'Apri il portale Mobile ID',
     newTab: 'si apre in una nuova scheda',
     outage: 'Al momento Mobile ID non risponde. Può provare, ma l’accesso potrebbe non riuscire.',
@@ -49,14 +50,14 @@ export const it: Messages = {
       advice: 'Per la sua protezione l’accesso è sospeso. Riprovi tra 15 minuti.',
     },
     no_mobile_id: {
-      title: 'Questo numero non ha Mobile ID',
+      title: 'Non è stato trovato un Mobile ID utilizzabile qui',
       advice:
-        'Controlli il numero. Se è corretto, configuri Mobile ID su mobileid.ch o contatti il suo operatore.',
+        'Controlli il numero. Se è corretto, configuri Mobile ID su mobileid.ch. Se ha solo l’app Mobile ID, qui potrebbe non essere ammessa: contatti il suo supporto.',
     },
     method_unavailable: {
       title: 'Il suo Mobile ID non è utilizzabile qui',
       advice:
-        'Questo accesso richiede un altro metodo (SIM o app). Lo attivi su mobileid.ch o contatti il suo supporto.',
+        'Questo accesso richiede un altro metodo (SIM o app). Lo attivi su mobileid.ch. Se li ha già entrambi, non dipende da lei: avvisi il suo supporto.',
     },
     timeout: {
       title: 'La conferma non è arrivata in tempo',
@@ -119,12 +120,19 @@ export const it: Messages = {
       advice:
         'Rifiuti la richiesta se è ancora sul cellulare. Poi riprovi con il codice della nuova richiesta.',
     },
+    app_link_missing: {
+      title: 'L’app Mobile ID non può essere aperta da qui',
+      advice:
+        'Mobile ID non ha inviato alcun link all’app. Riprovi, e il suo telefono riceverà invece una notifica.',
+    },
     service_unavailable: {
       title: 'Mobile ID non è al momento disponibile',
       advice: 'Riprovi tra qualche minuto. Se il problema persiste, avvisi il suo supporto.',
     },
   },
   locationAdvice: {
+    outdated:
+      'La posizione del suo telefono non è aggiornata. Attivi e disattivi la modalità aereo, poi riprovi.',
     feature_off: 'Attivi il geofencing nelle impostazioni dell’app Mobile ID, poi riprovi.',
     permission_needed:
       'Nelle impostazioni del cellulare consenta all’app Mobile ID di accedere alla posizione, poi riprovi.',

@@ -23,6 +23,7 @@ export interface Messages {
     hint: string;
     submit: string;
     retry: string;
+    retryWithPush: string;
     portal: string;
     newTab: string;
     outage: string;
@@ -48,7 +49,10 @@ export interface Messages {
   };
   errors: Record<ErrorCode, Notice>;
   /** Where Mobile ID says which setting of the phone is in the way. */
-  locationAdvice: Record<Exclude<LocationFailure, 'unknown' | 'provider_not_authorised'>, string>;
+  locationAdvice: Record<
+    Exclude<LocationFailure, 'unknown' | 'provider_not_authorised'> | 'outdated',
+    string
+  >;
   problems: Record<Problem, Notice>;
   consent: {
     title: (application: string) => string;

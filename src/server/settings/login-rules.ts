@@ -1,6 +1,7 @@
 import type { LoginRules } from '../../login/login.ts';
 import type { LiveCredentials } from '../credentials/live-credentials.ts';
 import { sourceOf } from './environment.ts';
+import { contractOf } from './mobileid-settings.ts';
 import type { ServerSettings } from './server-settings.ts';
 
 /** Swisscom's suggestion. An operator's own interval holds throughout. */
@@ -18,8 +19,7 @@ export function loginRules(settings: ServerSettings, credentials: LiveCredential
     allowSha1: settings.MID_ALLOW_SHA1,
     pinning: settings.MID_PINNING,
     mode: settings.MID_MODE,
-    method: settings.MID_METHOD,
-    locationService: settings.MID_LOCATION,
+    ...contractOf(settings),
     app2app: settings.MID_APP2APP,
     termsUrl: settings.MID_AUTO_ACTIVATION ? settings.MID_TERMS_URL : undefined,
     firstPollMs: settings.MID_FIRST_POLL_MS,

@@ -1,10 +1,18 @@
 import { z } from 'zod';
 import { type Clock, systemClock } from '../../basics/clock.ts';
 import { LANGUAGES } from '../../basics/language.ts';
+import { printable } from '../../basics/printable.ts';
 import { messageOf } from '../../basics/system-error.ts';
 import { newReference } from '../../login/phone/reference.ts';
+import type { Contract } from '../../login/rules/contract.ts';
 import { MobileIdClient } from '../../mobileid/client.ts';
 import { loadTrust } from '../../mobileid/pki/trust.ts';
+import {
+  parseProfile,
+  PROFILE_NAMES,
+  type ProfileName,
+  swisscomName,
+} from '../../mobileid/terms/profiles.ts';
 import { loginText } from '../../mobileid/terms/text.ts';
 import { parseProxyUrl, type Proxy } from '../../mobileid/wire/proxy.ts';
 import { clientIdentity, withoutIssuerOf } from '../credentials/client-identity.ts';
@@ -27,23 +35,32 @@ export const proxySettings = z.object({
 });
 
 /** What it takes to talk to Mobile ID. */
-export const mobileIdSettings = credentialSettings.safeExtend({
-  MID_URL: z
-    .string()
-    .refine((text) => text.startsWith('https://') && URL.canParse(text), 'must be an https URL')
-    .default('https://mobileid.swisscom.com'),
-  MID_AP_ID: required('the provider id (AP_ID) from your Mobile ID contract'),
-  MID_AP_PASSWORD: z.string().optional(),
-  MID_PREFIX: required('the prefix (DTBD prefix) from your Mobile ID contract').transform(
-    checked(checkPrefix),
-  ),
-  MID_TLS_SERVER_NAME: z.string().optional(),
-  MID_API: oneOf(['rest', 'soap'], 'rest'),
-  MID_MODE: oneOf(['async', 'sync'], 'async'),
-  MID_METHOD: oneOf(['default', 'any', 'sim', 'app'], 'default'),
-  MID_LOCATION: oneOf(['geofencing', 'subscriber_info'], 'geofencing'),
-  ...proxySettings.shape,
-});
+export const mobileIdSettings = credentialSettings
+  .safeExtend({
+    MID_URL: z
+      .string()
+      .refine((text) => text.startsWith('https://') && URL.canParse(text), 'must be an https URL')
+      .default('https://mobileid.swisscom.com'),
+    MID_AP_ID: required('the provider id (AP_ID) from your Mobile ID contract'),
+    MID_AP_PASSWORD: z.string().optional(),
+    MID_PREFIX: required('the prefix (DTBD prefix) from your Mobile ID contract').transform(
+      checked(checkPrefix),
+    ),
+    MID_TLS_SERVER_NAME: z.string().optional(),
+    MID_API: oneOf(['rest', 'soap'], 'rest'),
+    MID_MODE: oneOf(['async', 'sync'], 'async'),
+    MID_METHOD: oneOf(['default', 'any', 'sim', 'app'], 'default'),
+    MID_PROFILES: z.string().transform(checked(parseProfiles)).optional(),
+    MID_LOCATION: oneOf(['geofencing', 'subscriber_info'], 'geofencing'),
+    ...proxySettings.shape,
+  })
+  .superRefine(({ MID_METHOD: method, MID_PROFILES: profiles }, context) => {
+    // The default profile stands in for the SIM's.
+    if (method !== 'sim' && profiles && !profiles.includes(method)) {
+      const message = `is ${method}, but MID_PROFILES lacks its profile, ${swisscomName(method)}`;
+      context.addIssue({ code: 'custom', path: ['MID_METHOD'], message });
+    }
+  });
 
 /** What it takes to check its signatures. */
 export const trustSettings = z.object({
@@ -83,6 +100,14 @@ export function connectMobileId(
   });
 }
 
+export function contractOf(settings: MobileIdSettings): Contract {
+  return {
+    method: settings.MID_METHOD,
+    profiles: settings.MID_PROFILES,
+    locationService: settings.MID_LOCATION,
+  };
+}
+
 export function proxyOf(settings: z.output<typeof proxySettings>): Proxy | undefined {
   const url = settings.HTTPS_PROXY ?? settings.https_proxy;
   return url ? { url, noProxy: settings.NO_PROXY ?? settings.no_proxy } : undefined;
@@ -98,6 +123,17 @@ export function checkPrefix(typed: string): string {
     throw new Error('is too long for the phone, or holds characters that it cannot show');
   }
   return prefix;
+}
+
+/** Every provider has the default profile. */
+function parseProfiles(text: string): ProfileName[] {
+  const listed = (text.match(/[^\s,;]+/g) ?? []).map((word) => {
+    const profile = parseProfile(word);
+    if (profile) return profile;
+    const known = PROFILE_NAMES.map((name) => `${name} (${swisscomName(name)})`);
+    throw new Error(`holds "${printable(word)}", but the profiles are ${known.join(', ')}`);
+  });
+  return [...new Set(['default' as const, ...listed])];
 }
 
 function readTrust(path: string): ReturnType<typeof loadTrust> {

@@ -8,7 +8,7 @@ const AT_PORTAL = 'They can fix it in the Mobile ID portal; or try another numbe
 
 /** Faults about the person or the phone, which say nothing against the installation. */
 const PERSONAL: Readonly<Record<number, string>> = {
-  105: 'This number has no Mobile ID. Check it, or try another.',
+  105: 'This number has no Mobile ID, or it has only the App, which your contract may lack. Check it, or try one with Mobile ID on its SIM.',
   208: 'Nobody confirmed in time. Try again with the phone at hand.',
   209: 'The phone could not be reached. Check that it is on and has reception.',
   401: 'The request was cancelled on the phone. Try again, and confirm it.',
@@ -17,6 +17,7 @@ const PERSONAL: Readonly<Record<number, string>> = {
   404: `The person has not activated Mobile ID. ${AT_PORTAL}`,
   406: 'The phone is showing another request. Answer that one, and try again.',
   422: `The person's certificate is no longer valid. ${AT_PORTAL}`,
+  450: 'The phone is outside the geofence that Swisscom enforces for your contract.',
   501: `The person's certificate is revoked. ${AT_PORTAL}`,
   503: `The service found the signature invalid, so the person must activate again. ${AT_PORTAL}`,
 };
@@ -39,17 +40,13 @@ export function diagnose(failure: Failure, settings: MobileIdSettings): Finding 
 function faultAdvice({ code, detail }: Fault, settings: MobileIdSettings): string {
   switch (code) {
     case 101:
-      return /instant|time/i.test(detail)
+      return /\binstant\b|\bcurrent time\b/i.test(detail)
         ? "This machine's clock is too far from the service's. Synchronise it with NTP."
-        : "The service rejects a part of the request. The usual cause is a wrong clock: synchronise it with NTP. Otherwise give Swisscom the fault's text.";
+        : "The service rejects a part of the request. Give Swisscom the fault's text.";
     case 104:
       return unauthorisedAdvice(settings);
     case 107:
       return `Our text starts with "${settings.MID_PREFIX}", which is not the prefix on record. Copy MID_PREFIX from your contract, with its case and punctuation, in quotes if it holds a #.`;
-    case 109:
-      return settings.MID_METHOD === 'default'
-        ? 'This person has no method that the default profile reaches, or your contract lacks that profile. Try another number, or ask Swisscom which MID_METHOD you may use.'
-        : `MID_METHOD is ${settings.MID_METHOD}, which your contract or this person lacks. Set MID_METHOD=default, or ask Swisscom to permit it.`;
     default:
       return PERSONAL[code] ?? "Try again later. If it stays, give Swisscom the fault's text and the time.";
   }
@@ -114,7 +111,7 @@ function diagnoseTls(detail: string, { MID_TLS_CA }: MobileIdSettings): Finding 
   return failed(
     `The server is not trusted: ${detail}`,
     MID_TLS_CA
-      ? "MID_TLS_CA lacks the root of the server's certificate, which is not the root for signatures. Add it, or leave MID_TLS_CA out to use Node's roots."
-      : "Node does not know the server's root: update Node, or put that root into MID_TLS_CA. A firewall that inspects TLS causes this too, and must let this connection pass.",
+      ? "MID_TLS_CA lacks the root of the server's certificate, which is not the root for signatures. Add it, or leave MID_TLS_CA out to use SwissSign's and Node's roots."
+      : "Its chain leads to none of SwissSign's and Node's roots. If Swisscom confirms that root's fingerprint, put it into MID_TLS_CA. A firewall that inspects TLS causes this too, and must let this connection pass.",
   );
 }

@@ -7,18 +7,28 @@ import { credentialSettings } from '../../server/credentials/credential-settings
 import { type Environment, parseEnvironment, SettingsError } from '../../server/settings/environment.ts';
 import {
   connectMobileId,
+  contractOf,
   mobileIdSettings,
   signatureSettings,
   trustSettings,
 } from '../../server/settings/mobileid-settings.ts';
 import { storeSettings } from '../../server/settings/settings.ts';
 import { checkDatabase } from './database-check.ts';
+import { checkProfiles, describeProfile, profileNeeds } from './profiles-check.ts';
 import { checkClock, checkConnection, checkHeartbeat } from './service-checks.ts';
 import { checkSettings } from './settings-check.ts';
 import { checkSignature, type SignatureTest } from './signature-check.ts';
 
 type Check =
-  'settings' | 'database' | 'certificate' | 'roots' | 'connection' | 'heartbeat' | 'clock' | 'signature';
+  | 'settings'
+  | 'database'
+  | 'certificate'
+  | 'roots'
+  | 'profiles'
+  | 'connection'
+  | 'heartbeat'
+  | 'clock'
+  | 'signature';
 
 export type Result = { check: Check } & Finding;
 
@@ -28,6 +38,8 @@ export interface Examination extends Pick<SignatureTest, 'onRinging'> {
   envFile?: Environment;
   /** Whose phone gets a test signature. */
   msisdn?: Msisdn;
+  /** One for each profile in use, not only for MID_METHOD's. */
+  everyProfile?: boolean;
   clock?: Clock;
   socketTimeoutMs?: number;
 }
@@ -36,7 +48,7 @@ const NEEDS_SETTINGS = skipped('It needs the settings named above.');
 
 /** Every check, in order. Each runs if its own settings are usable, whatever else has failed. */
 export async function* examine(examination: Examination): AsyncGenerator<Result> {
-  const { environment, envFile = {}, msisdn, clock = systemClock } = examination;
+  const { environment, envFile = {}, msisdn, everyProfile, clock = systemClock } = examination;
   const store = usable(storeSettings, environment);
   const credentials = usable(credentialSettings, environment);
   const trust = usable(trustSettings, environment);
@@ -47,15 +59,20 @@ export async function* examine(examination: Examination): AsyncGenerator<Result>
   yield* results('certificate', credentials && checkClientCertificate(credentials, clock()));
   yield* results('roots', trust && checkRoots(trust.MID_TRUST, clock()));
   if (!settings) {
-    for (const check of ['connection', 'heartbeat', 'clock', 'signature'] as const) yield* results(check);
+    for (const check of ['profiles', 'connection', 'heartbeat', 'clock', 'signature'] as const)
+      yield* results(check);
     return;
   }
+
+  const contract = contractOf(settings);
+  const needs = await profileNeeds(contract, store?.DATABASE_URL);
+  yield* results('profiles', checkProfiles(contract, needs));
 
   const client = connectMobileId(settings, clock, examination.socketTimeoutMs);
   try {
     const heartbeat = await client.heartbeat();
     const answeredAt = clock();
-    const connection = checkConnection(heartbeat, settings);
+    const connection = await checkConnection(heartbeat, settings);
     yield* results('connection', connection);
     yield* results('heartbeat', checkHeartbeat(heartbeat, settings));
     yield* results('clock', checkClock(heartbeat, answeredAt));
@@ -64,12 +81,17 @@ export async function* examine(examination: Examination): AsyncGenerator<Result>
         'signature',
         skipped('Only this checks MID_PREFIX and MID_METHOD: run `mobileid-oidc doctor NUMBER`.'),
       );
-    } else if (connection.status === 'failed') {
+    } else if (connection.some(({ status }) => status === 'failed')) {
       yield* results('signature', skipped('It needs a connection.'));
     } else {
-      const test = { ...examination, client, msisdn, clock };
       const more = usable(signatureSettings, environment);
-      yield* results('signature', more && (await checkSignature({ ...settings, ...more }, test)));
+      if (!more) return yield* results('signature');
+      for (const [profile, clients] of [...needs.inUse].slice(0, everyProfile ? undefined : 1)) {
+        const test = { ...examination, client, msisdn, profile, clock };
+        const finding = await checkSignature({ ...settings, ...more }, test);
+        const about = everyProfile ? `${describeProfile(profile, clients)}: ` : '';
+        yield* results('signature', { ...finding, message: about + finding.message });
+      }
     }
   } finally {
     await client.close();

@@ -7,6 +7,7 @@ import { obtainSignature } from '../../mobileid/obtain-signature.ts';
 import { SignatureError, type SignatureErrorCode, verifySignature } from '../../mobileid/pki/verify.ts';
 import { formatMsisdn, type Msisdn } from '../../mobileid/terms/msisdn.ts';
 import { type Failure, type Signed, unavailable } from '../../mobileid/terms/outcome.ts';
+import { forcedMethod, type ProfileName, swisscomName } from '../../mobileid/terms/profiles.ts';
 import type { MobileIdSettings, signatureSettings } from '../../server/settings/mobileid-settings.ts';
 import { diagnose } from './diagnosis.ts';
 
@@ -15,11 +16,13 @@ type Settings = MobileIdSettings & z.output<typeof signatureSettings>;
 export interface SignatureTest {
   client: MobileIdClient;
   msisdn: Msisdn;
+  profile: ProfileName;
   clock: Clock;
   /** Gets the text that the phone is about to show. */
   onRinging?: (text: string) => void;
 }
 
+const METHOD_NAMES = { sim: 'SIM', app: 'App' };
 const CHECK_DATES =
   "Check this machine's clock, and the roots' dates above. If both are right, the person must activate Mobile ID again.";
 const ADVICE: Partial<Record<SignatureErrorCode, string>> = {
@@ -36,6 +39,8 @@ export async function checkSignature(settings: Settings, test: SignatureTest): P
   const text = `${settings.MID_PREFIX} This is only a test. Reference: ${newReference()}`;
   test.onRinging?.(text);
   const outcome = await ring(settings, test, text);
+  if (outcome.kind === 'fault' && outcome.code === 109)
+    return { ...diagnose(outcome, settings), advice: await whoLacksProfile(settings, test) };
   if (outcome.kind !== 'signed') return diagnose(outcome, settings);
   try {
     const expected = {
@@ -45,7 +50,12 @@ export async function checkSignature(settings: Settings, test: SignatureTest): P
       allowSha1: settings.MID_ALLOW_SHA1,
     };
     const { serialNumber } = verifySignature(outcome.signature, expected);
-    return ok(`${formatMsisdn(test.msisdn)} signed, and the signature is valid. Serial ${serialNumber}`);
+    const how = outcome.method
+      ? `with the ${METHOD_NAMES[outcome.method]}`
+      : 'by a method that the answer does not name';
+    return ok(
+      `${formatMsisdn(test.msisdn)} signed ${how}, and the signature is valid. Serial ${serialNumber}`,
+    );
   } catch (error) {
     if (!(error instanceof SignatureError)) throw error;
     return failed(
@@ -56,15 +66,31 @@ export async function checkSignature(settings: Settings, test: SignatureTest): P
   }
 }
 
+/** Fault 109 does not say, but a profile query tells what the person has. */
+async function whoLacksProfile(
+  settings: Settings,
+  { client, msisdn, profile }: SignatureTest,
+): Promise<string> {
+  const name = `${swisscomName(profile)}${settings.MID_METHOD === profile ? ` (MID_METHOD is ${profile})` : ''}`;
+  const fix = 'Ask Swisscom to permit it, or list what you have in MID_PROFILES.';
+  const method = forcedMethod(profile);
+  if (method) {
+    const person = await client.queryProfile({ msisdn });
+    if (person.kind !== 'profile') return `Your contract or this person lacks ${name}. ${fix}`;
+    if (!person.methods.includes(method))
+      return `This person lacks the ${METHOD_NAMES[method]}, which ${name} needs. Try a number that has it.`;
+  }
+  return `Your contract lacks ${name}. ${fix}`;
+}
+
 async function ring(
   settings: Settings,
-  { client, msisdn, clock }: SignatureTest,
+  { client, msisdn, profile, clock }: SignatureTest,
   text: string,
 ): Promise<Signed | Failure> {
-  const { MID_METHOD: profile, MID_MODE: mode } = settings;
   const outcome = await obtainSignature(
     client,
-    { msisdn, text, language: 'en', profile, mode },
+    { msisdn, text, language: 'en', profile, mode: settings.MID_MODE },
     {
       clock,
       firstPollMs: settings.MID_FIRST_POLL_MS,

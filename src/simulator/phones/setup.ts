@@ -12,6 +12,8 @@ const misbehaviour = z.enum([
   'damaged_signature',
   'other_method',
   'no_location',
+  'no_app_link',
+  'unnamed_method',
 ]);
 
 const confidence = z.number().min(0).max(1);
@@ -22,6 +24,11 @@ const location = z.union([
     accuracy: z.int().nonnegative().optional(),
     deviceConfidence: confidence.optional(),
     locationConfidence: confidence.optional(),
+    ageSeconds: z
+      .int()
+      .min(-86_400)
+      .max(365 * 86_400)
+      .optional(),
   }),
   z.strictObject({ errorCode: z.int().min(100).max(999) }),
 ]);

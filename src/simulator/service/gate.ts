@@ -5,10 +5,15 @@ import { Fault } from '../faults.ts';
 import { RecentMap } from '../recent-map.ts';
 import { type RequestHeader, SERVICE_URI } from './messages.ts';
 
+export const CONTRACT_KINDS = ['full', 'ordinary'] as const;
+export type ContractKind = (typeof CONTRACT_KINDS)[number];
+
 /** What Swisscom has on file about a provider. */
 export interface Contract {
   apId: string;
   prefix: string;
+  /** An ordinary one has the default profile alone, mapped to the SIM, and no location service. */
+  kind: ContractKind;
   certificates: readonly X509Certificate[];
 }
 

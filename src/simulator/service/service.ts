@@ -21,7 +21,7 @@ import type {
   StatusRequest,
 } from './messages.ts';
 import { checkReceiptRequest } from './receipt-rules.ts';
-import { PROFILE_OF } from './signature-profiles.ts';
+import { DEFAULT_PROFILE, PROFILE_OF } from './signature-profiles.ts';
 import { checkNumber, checkSignatureRequest, refuseReserved, requestForPhone } from './signature-rules.ts';
 import { describeUser } from './user-profile.ts';
 import { WaitingRoom } from './waiting-room.ts';
@@ -43,13 +43,13 @@ export class Service {
   readonly #entries = new RecentMap<Entry>(REMEMBERED_TRANSACTIONS);
   readonly #waitingRoom = new WaitingRoom();
   readonly #gate: Gate;
-  readonly #prefix: string;
+  readonly #contract: Contract;
   readonly #network: Network;
   readonly #clock: Clock;
 
   constructor(contract: Contract, network: Network, clock: Clock) {
     this.#gate = new Gate(contract, clock);
-    this.#prefix = contract.prefix;
+    this.#contract = contract;
     this.#network = network;
     this.#clock = clock;
   }
@@ -60,10 +60,15 @@ export class Service {
     const entry = this.#begin(request);
     const { transaction } = entry;
     const { method, app2app } = transaction.request;
-    const named = { transactionId: transaction.id, profile: PROFILE_OF[method] };
+    const { misbehave } = this.#network.phone(transaction.number).setup;
+    // The guide's answers repeat the default profile, whatever signed.
+    const profile = misbehave === 'unnamed_method' ? DEFAULT_PROFILE : PROFILE_OF[method];
+    const named = { transactionId: transaction.id, profile };
     if (request.mode === 'async') {
       const answer = { ...this.#about(transaction, request.header, 100), ...named };
-      return app2app ? { ...answer, responses: [{ service: 'app2app', authUri: app2app.authUri }] } : answer;
+      return app2app && misbehave !== 'no_app_link'
+        ? { ...answer, responses: [{ service: 'app2app', authUri: app2app.authUri }] }
+        : answer;
     }
     const outcome = await this.#waitingRoom.outcomeOf(transaction);
     if (outcome.kind === 'failed' && outcome.code === 208) {
@@ -116,13 +121,13 @@ export class Service {
   }
 
   #begin(request: SignatureRequest): Entry {
-    const order = checkSignatureRequest(request, this.#prefix);
+    const order = checkSignatureRequest(request, this.#contract);
     const { number, timeoutSeconds, services } = order;
     const phone = this.#network.phone(number);
     phone.checkState();
     const transaction = new Transaction(
       number,
-      requestForPhone(order, phone.setup),
+      requestForPhone(order, phone.setup, this.#contract),
       timeoutSeconds,
       this.#clock,
     );
@@ -142,7 +147,7 @@ export class Service {
     if (outcome.kind === 'failed') throw userFault(outcome.code, transaction.number);
     const { signature, setup } = outcome;
     const answer = this.#about(transaction, echo, setup.state === 'revoked' ? 501 : 500);
-    const responses = locationResponses(services, transaction.request.method, outcome);
+    const responses = locationResponses(services, transaction.request.method, outcome, this.#contract.kind);
     return misaddress({ ...answer, signature, responses }, setup.misbehave ?? undefined);
   }
 

@@ -1,5 +1,6 @@
 import { Fault } from '../faults.ts';
 import { type Method, methodsOf, OTHER_OPERATOR, type PhoneSetup } from '../phones/setup.ts';
+import type { ContractKind } from './gate.ts';
 
 export const DEFAULT_PROFILE = 'http://mid.swisscom.ch/MID/v1/AuthProfile1';
 const GEOFENCING_PROFILE = 'http://mid.swisscom.ch/Any-Geofencing-LoA4';
@@ -22,12 +23,16 @@ const PROFILES = new Map<string, (setup: PhoneSetup) => Method[]>([
   [GEOFENCING_PROFILE, ({ network }) => (network === OTHER_OPERATOR ? ['app', 'sim'] : ['sim', 'app'])],
 ]);
 
-export function checkProfile(profile: string): string {
+export function checkProfile(profile: string, contract: ContractKind): string {
   if (!PROFILES.has(profile)) throw new Fault(109);
+  if (contract === 'ordinary' && profile !== DEFAULT_PROFILE)
+    throw new Fault(109, 'The provider may not use this signature profile');
   return profile;
 }
 
-export function chooseMethod(profile: string, setup: PhoneSetup): Method {
+export function chooseMethod(profile: string, setup: PhoneSetup, contract: ContractKind): Method {
+  // To a provider that may not use the App, its users are unknown.
+  if (contract === 'ordinary' && !methodsOf(setup).includes('sim')) throw new Fault(105);
   const method = methodFor(profile, setup);
   if (!method) throw new Fault(109, 'The user has no method for this signature profile');
   return method;

@@ -5,6 +5,7 @@ import { HEARTBEAT_NUMBER, internationalNumber, reservedFault } from '../numbers
 import type { PhoneSetup } from '../phones/setup.ts';
 import type { Approval, PhoneRequest } from '../phones/transaction.ts';
 import { APPROVAL_TYPE, checkApproval } from './approval-rules.ts';
+import type { Contract } from './gate.ts';
 import { ADDITIONAL_SERVICES, type AdditionalService, type Data, type SignatureRequest } from './messages.ts';
 import { checkProfile, chooseMethod, DEFAULT_PROFILE } from './signature-profiles.ts';
 import { fitsOnPhone } from './text-length.ts';
@@ -27,10 +28,10 @@ export interface SignatureOrder {
 }
 
 /** Throws the fault for the first rule that the request breaks. */
-export function checkSignatureRequest(request: SignatureRequest, prefix: string): SignatureOrder {
+export function checkSignatureRequest(request: SignatureRequest, { prefix, kind }: Contract): SignatureOrder {
   // The number comes first, because the heartbeat's text has no prefix.
   const number = checkNumber(request.msisdn);
-  const profile = checkProfile(request.profile ?? DEFAULT_PROFILE);
+  const profile = checkProfile(request.profile ?? DEFAULT_PROFILE, kind);
   const timeoutSeconds = checkTimeout(request.timeout ?? DEFAULT_TIMEOUT);
   const services = checkServices(request.services);
   const language = checkLanguage(
@@ -43,9 +44,9 @@ export function checkSignatureRequest(request: SignatureRequest, prefix: string)
 }
 
 /** Chooses the method, and applies the rules that depend on it. */
-export function requestForPhone(order: SignatureOrder, setup: PhoneSetup): PhoneRequest {
+export function requestForPhone(order: SignatureOrder, setup: PhoneSetup, { kind }: Contract): PhoneRequest {
   const { text, language, approval, redirectUri } = order;
-  const chosen = chooseMethod(order.profile, setup);
+  const chosen = chooseMethod(order.profile, setup, kind);
   if (approval && chosen === 'sim') throw new Fault(107, 'A SIM cannot show a transaction approval');
   const other = chosen === 'sim' ? 'app' : 'sim';
   const method = setup.misbehave === 'other_method' ? other : chosen;

@@ -3,11 +3,22 @@ import { z } from 'zod';
 /** What a login must achieve. Fixed when the attempt starts. */
 export const demands = z.object({
   profile: z.enum(['default', 'any', 'sim', 'app', 'geofencing']),
+  /** The answer must name it, unless the profile forces it. */
+  method: z.enum(['sim', 'app']).optional(),
   /** The person must be in one of these. None means anyone. */
   groups: z.array(z.string()).optional(),
   admin: z.boolean().optional(),
-  /** No countries means any. */
-  location: z.object({ countries: z.array(z.string()), minConfidence: z.number() }).optional(),
+  location: z
+    .object({
+      /** None means any. */
+      countries: z.array(z.string()),
+      refusedCountries: z.array(z.string()).optional(),
+      minConfidence: z.number(),
+      minDeviceConfidence: z.number().optional(),
+      /** In seconds. */
+      maxAge: z.number().optional(),
+    })
+    .optional(),
   /** Ask for the location, but let the person in without it. */
   locationWanted: z.boolean().optional(),
   /** The serial must have been known before this login. */

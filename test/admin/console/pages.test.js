@@ -109,7 +109,7 @@ describeEachDatabase("the console's pages", (newDatabase) => {
     await stack.signIn(msisdn);
     expect(textOf(await admin.get(`/users/${id}`))).toContain('The Mobile ID PIN is blocked');
     const absent = await newUser({ number: '+41000092105' });
-    expect(textOf(await admin.post(`/users/${absent.id}`))).toContain('The number has no Mobile ID.');
+    expect(textOf(await admin.post(`/users/${absent.id}`))).toContain('The number has no Mobile ID');
   });
 
   test('an edit keeps what another admin changed meanwhile, and asks where both changed one field', async () => {

@@ -24,6 +24,7 @@ test.each([
   [404, 'not_activated'],
   [406, 'phone_busy'],
   [422, 'reactivation_required'],
+  [450, 'location_refused'],
   [900, 'service_unavailable'],
 ])('the reserved number for fault %i ends on the message for %s', async (fault, error) => {
   const number = `+41000092${fault}`;

@@ -1,18 +1,15 @@
+import { X509Certificate } from 'node:crypto';
+import { showEvidence } from '../../../src/directory/audit/audit.ts';
 import { repinUser } from '../../../src/directory/users/changed-serials.ts';
 import { showUser } from '../../../src/directory/users/user-lookup.ts';
 import { en } from '../../../src/pages/messages/en.ts';
-import { newNumber, useStack } from '../../support/stack.js';
+import { newNumber, useStack, userWith } from '../../support/stack.js';
+import { formOf } from '../../support/visitor.js';
 import { waitFor } from '../../support/wait-for.js';
 
 const IPHONE = {
   'user-agent': 'Mozilla/5.0 (iPhone; CPU iPhone OS 18_0 like Mac OS X) Mobile/15E148 Safari/604.1',
 };
-
-async function userWith(stack, phone) {
-  const number = await stack.addUser();
-  stack.phone(number).configure(phone);
-  return number;
-}
 
 const recordOf = (stack, event, msisdn) =>
   waitFor(async () => (await stack.store.audit.list({ event, msisdn }, 1))[0]);
@@ -123,6 +120,35 @@ describe('methods', () => {
     expect((await login.visitor.outcome(back)).callback.searchParams.has('code')).toBe(true);
   });
 
+  test('an answer without a link says so, and the next try sends a push message', async () => {
+    const number = await userWith(stack, { misbehave: 'no_app_link' });
+    const { visitor, page } = await stack.begin(number, {
+      application: appOnly,
+      visitor: stack.visitor(IPHONE),
+    });
+    const end = await visitor.outcome(page);
+    expect([end.error, end.html]).toEqual([
+      'app_link_missing',
+      expect.stringContaining(en.form.retryWithPush),
+    ]);
+    expect(await stack.loginRecords(number)).toMatchObject([{ reason: 'app_link_missing' }]);
+
+    const again = await visitor.submit(end, number, formOf(end.html).form);
+    const phone = await stack.ringing(number, again);
+    expect(phone.request.app2app).toBeUndefined();
+    phone.approve();
+    expect((await visitor.outcome(again)).callback.searchParams.has('code')).toBe(true);
+  });
+
+  test('so does fault 101, which may be about the address to return to', async () => {
+    const number = await stack.addUser({ number: '+41000092101' });
+    const options = { application: appOnly, visitor: stack.visitor(IPHONE) };
+    expect((await stack.signIn(number, options)).error).toBe('app_link_missing');
+    expect((await stack.signIn(number, { ...options, form: { elsewhere: 'on' } })).error).toBe(
+      'service_unavailable',
+    );
+  });
+
   test('an unknown number gets such a button too', async () => {
     const login = await stack.begin(newNumber(), { application: appOnly, visitor: stack.visitor(IPHONE) });
     expect(await appLink(login)).toMatch(
@@ -179,65 +205,6 @@ describe('receipts', () => {
   });
 });
 
-describe('a client that requires a location', () => {
-  const stack = useStack();
-  let application;
-  beforeAll(async () => (application = await stack.addApplication({ id: 'bank', countries: ['CH', 'LI'] })));
-  const refused = en.errors.location_refused.advice;
-
-  async function expectRefusal(phone, reason, advice, at = application) {
-    const number = await userWith(stack, phone);
-    const end = await stack.signIn(number, { application: at });
-    expect(end).toMatchObject({ error: 'location_refused', html: expect.stringContaining(advice) });
-    expect(await stack.loginRecords(number)).toMatchObject([{ reason }]);
-    expect((await showUser(stack.directory, number)).pin).toBeNull();
-  }
-
-  test.each([
-    [{ location: { country: 'DE' } }, 'country_not_allowed', refused],
-    [{ location: { country: 'CH', locationConfidence: 0.6 } }, 'location_uncertain', refused],
-    [{ misbehave: 'no_location' }, 'location_missing', refused],
-    [{ location: { errorCode: 100 } }, 'location_missing', en.locationAdvice.feature_off],
-    [{ location: { errorCode: 103 } }, 'location_missing', en.locationAdvice.permission_needed],
-    [{ location: { errorCode: 122 } }, 'location_missing', refused],
-  ])('refuses %j as %s', (phone, reason, advice) => expectRefusal(phone, reason, advice));
-
-  test('can ask for more confidence than usual', async () => {
-    const phone = { location: { country: 'LI', locationConfidence: 0.7 } };
-    expect((await stack.signIn(await userWith(stack, phone), { application })).claims.amr).toContain(
-      'mid_geo',
-    );
-    await expectRefusal(
-      phone,
-      'location_uncertain',
-      refused,
-      await stack.addApplication({ id: 'strict', minConfidence: 0.9 }),
-    );
-  });
-
-  test('asks the phone every time, since people move', async () => {
-    const { visitor } = await stack.signIn(await stack.addUser(), { application });
-    expect((await stack.arrive({ visitor, application })).page.html).toContain('name="msisdn"');
-  });
-
-  describe('through subscriber info', () => {
-    beforeAll(() => stack.restart({ MID_LOCATION: 'subscriber_info' }));
-
-    test('lets a phone in a Swiss network in', async () => {
-      expect((await stack.signIn(await stack.addUser(), { application })).claims.amr).toContain('mid_geo');
-    });
-
-    test.each([
-      ['26201', 'country_not_allowed', refused],
-      ['', 'location_missing', refused],
-      ['unknown', 'location_missing', en.locationAdvice.roaming],
-      ['00000', 'location_missing', en.locationAdvice.not_swisscom_sim],
-    ])('refuses the network %j as %s', (network, reason, advice) =>
-      expectRefusal({ network }, reason, advice),
-    );
-  });
-});
-
 describe('with auto activation', () => {
   const MID_TERMS_URL = 'https://terms.example/mobile-id';
   const stack = useStack(() => ({
@@ -271,6 +238,21 @@ describe('with auto activation', () => {
     expect(ends.map(({ error }) => error)).toEqual(['timeout', 'timeout']);
     expect(stack.phone(numbers[0])).toMatchObject({ received: 0, activations: 0 });
     expect(await stack.loginRecords(numbers[0])).toMatchObject([{ reason: 'terms_not_accepted' }]);
+  });
+});
+
+describe("with Swisscom's clock ahead of ours", () => {
+  const stack = useStack();
+
+  test('a certificate that is issued during the login passes, and its evidence is of a time when it is valid', async () => {
+    const number = await stack.addUser();
+    // The simulator's certificates begin a day before they are issued.
+    stack.clock.advance(86_400_000 + 55_000);
+    const { validFrom } = new X509Certificate(stack.phone(number).card('sim').chain[0]);
+    stack.clock.advance(-86_400_000 - 55_000);
+    expect((await stack.signIn(number)).claims).toBeDefined();
+    const { at } = await showEvidence(stack.directory, (await stack.loginRecords(number))[0].id);
+    expect(at).toEqual(new Date(validFrom));
   });
 });
 

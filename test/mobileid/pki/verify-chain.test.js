@@ -70,15 +70,22 @@ describe('a chain is accepted', () => {
     expect(verdict({ signature, trust: trusting(authority('Root'), root) })).toBe(SERIAL);
   });
 
-  test('from the first to the last second of its validity, and no longer', () => {
+  test('from a minute before its validity, for clocks that differ, to its last second', () => {
     const made = scenario({ leaf: { from: '2030-01-01T10:00:00', to: '2030-01-01T11:00:00' } });
     const at = (time) => verdict(made, { at: new Date(`2030-01-01T${time}Z`) });
-    expect(['09:59:59', '10:00:00', '11:00:00', '11:00:01'].map(at)).toEqual([
+    expect(['09:58:59', '09:59:00', '10:00:00', '11:00:00', '11:00:01'].map(at)).toEqual([
       'certificate_not_yet_valid',
+      SERIAL,
       SERIAL,
       SERIAL,
       'certificate_expired',
     ]);
+  });
+
+  test('that begins just after our clock only if its issuer is still valid then', () => {
+    const leaf = { from: '2030-06-01T12:00:30' };
+    expect(verdict(scenario({ leaf, ca: { from: '2030-06-01T12:00:20' } }))).toBe(SERIAL);
+    expect(verdict(scenario({ leaf, ca: { to: '2030-06-01T12:00:20' } }))).toBe('certificate_expired');
   });
 });
 

@@ -22,7 +22,7 @@ describeNeeding(['MID_REFERENCE_DIR'], "Swisscom's real signatures", () => {
 
     test("is refused outside the validity of the user's certificate", () => {
       expect(check({ at: new Date('2026-01-22T09:50:03Z') })).toBe('certificate_expired');
-      expect(check({ at: new Date('2023-01-23T09:50:02Z') })).toBe('certificate_not_yet_valid');
+      expect(check({ at: new Date('2023-01-23T09:49:01Z') })).toBe('certificate_not_yet_valid');
     });
 
     test('is refused for another text', () => {
