@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import { messageOf } from '../basics/system-error.ts';
@@ -45,6 +45,8 @@ async function init(options: Options): Promise<void> {
   const fresh = !existsSync(FILES.env);
   if (!fresh) refuseChanges(QUESTIONS, given, readEnvFile(FILES.env));
   const installation = fresh ? await createInstallation('.', await completed(given), new Date()) : undefined;
+  // Also for roots that have to be fetched by hand.
+  if (!existsSync(FILES.roots)) mkdirSync(FILES.roots, { recursive: true });
   const roots = await provideRoots(SWISSCOM_ROOTS, FILES.roots, source);
 
   const written = readEnvFile(FILES.env);

@@ -1,42 +1,22 @@
 #!/usr/bin/env node
-import { Command, CommanderError } from 'commander';
-import { EXIT_USAGE, reportFailure } from './exit.ts';
+// This file and its imports must load on a Node.js as old as 12: no `?.`, no `??`, no top-level await, no packages.
+import { MANIFEST } from '../basics/manifest.ts';
+import { fitOf } from '../basics/version-range.ts';
 
-type CommandGroup = () => Promise<{ register: (program: Command) => void }>;
+const [version, supported] = [process.versions.node, MANIFEST.engines.node];
+const fit = fitOf(version, supported);
+const advice = `mobileid-oidc needs Node.js ${supported}. Install the latest long-term support release.`;
 
-const loadBackup: CommandGroup = () => import('./backup.ts');
-
-/** Loaded on demand, so that a command starts quickly and `serve` never loads the simulator. */
-const GROUPS = new Map<string, CommandGroup>([
-  ['demo', () => import('./demo.ts')],
-  ['init', () => import('./init.ts')],
-  ['doctor', () => import('./doctor.ts')],
-  ['serve', () => import('./serve.ts')],
-  ['users', () => import('./users.ts')],
-  ['clients', () => import('./clients.ts')],
-  ['groups', () => import('./groups.ts')],
-  ['tokens', () => import('./tokens.ts')],
-  ['keys', () => import('./keys.ts')],
-  ['audit', () => import('./audit.ts')],
-  ['backup', loadBackup],
-  ['restore', loadBackup],
-  ['simulator', () => import('./simulator.ts')],
-  ['mid', () => import('./mid.ts')],
-]);
-
-const program = new Command('mobileid-oidc')
-  .description('An OpenID Connect provider that signs people in with Swisscom Mobile ID')
-  .showHelpAfterError('Add --help to see the usage.')
-  .exitOverride();
-
-// A reader such as `head` may leave before the output ends.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
-
-try {
-  const named = GROUPS.get(process.argv[2] ?? '');
-  for (const load of named ? [named] : new Set(GROUPS.values())) (await load()).register(program);
-  await program.parseAsync();
-} catch (error) {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
-  else process.exitCode = reportFailure(error);
+if (fit === 'too old') {
+  process.stderr.write(`Node.js ${version} is too old. ${advice}\n`);
+  // That of wrong settings, so that a supervisor does not try again.
+  process.exitCode = 2;
+} else {
+  // Whether such a version fails depends on the database and on how its driver was built.
+  if (fit === 'excluded')
+    process.stderr.write(`Warning: Node.js ${version} is not supported, and may crash. ${advice}\n`);
+  // As with a top-level await, a command that was left hanging must not pass for a success.
+  const unfinished = (): void => void (process.exitCode = 1);
+  process.once('beforeExit', unfinished);
+  void import('./program.ts').then(() => process.off('beforeExit', unfinished));
 }

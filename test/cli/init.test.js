@@ -36,6 +36,7 @@ test('offline it sets up the rest and says where the roots are, and later runs c
   const first = await runCommand(['init', ...ANSWERS, '--roots-url', `http://${nowhere}`], { cwd });
   expect(first.code).toBe(1);
   expect(first.stdout).toMatch(/ECONNREFUSED.*aia\.swissdigicert\.ch\/sdcs-root4\.crt\s+SHA-256 E4E92B4B/s);
+  expect(readdirSync(join(cwd, 'certs/roots'))).toEqual([]);
   const written = contents();
 
   const [same, changed, doctor] = await Promise.all([
@@ -53,6 +54,12 @@ test('offline it sets up the rest and says where the roots are, and later runs c
   const failures = JSON.parse(doctor.stdout).checks.filter(({ status }) => status === 'failed');
   expect(failures.map(({ check }) => check)).toEqual(['settings', 'connection']);
   expect(contents()).toEqual(written);
+});
+
+test('--no-download makes the folder for the roots', async () => {
+  const cwd = temporaryFolder();
+  expect((await runCommand(['init', ...ANSWERS, '--no-download'], { cwd })).code).toBe(0);
+  expect(readdirSync(join(cwd, 'certs/roots'))).toEqual([]);
 });
 
 test.each([
