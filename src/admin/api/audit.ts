@@ -1,4 +1,5 @@
-import { auditQuery, listAudit, showEvidence } from '../../directory/audit/audit.ts';
+import { listAudit, showEvidence } from '../../directory/audit/audit.ts';
+import { auditQuery } from '../../directory/audit/audit-query.ts';
 import { publishAuditRecord } from '../../directory/published.ts';
 import { auditRecord, evidence } from './answers.ts';
 import { NO_INPUT, operation } from './operation.ts';

@@ -8,7 +8,8 @@ import { REFUSAL_STATUS } from '../administration.ts';
 export const PROBLEM_TYPE = 'application/problem+json';
 
 const MAX_ERRORS = 20;
-const MAX_MESSAGE_LENGTH = 500;
+/** Enough for the list of the audit log's events. */
+const MAX_MESSAGE_LENGTH = 1000;
 
 /** RFC 9457. */
 export const problem = z.object({

@@ -1,19 +1,11 @@
 import { z } from 'zod';
-import { DAY_MS } from '../../basics/clock.ts';
+import { DAY_MS, later } from '../../basics/clock.ts';
 import type { AuditRecord } from '../../store/tables/audit-log.ts';
 import { type Directory, DirectoryError, parseInput } from '../directory.ts';
-import { idField, lineField, momentField, msisdnField } from '../fields.ts';
-import { type Page, pageOf, pageQuery, positionIn } from '../paging.ts';
-
-export const auditQuery = pageQuery.extend({
-  event: lineField('The event', 100).optional().describe('Such as `login` or `user.disabled`'),
-  outcome: lineField('The outcome', 100).optional().describe('`success`, or an error code'),
-  sub: lineField('The sub', 100).optional(),
-  number: msisdnField.optional(),
-  client: lineField('The client', 100).optional(),
-  from: momentField.optional().describe('From this moment on'),
-  to: momentField.optional().describe('Before this moment'),
-});
+import { idField } from '../fields.ts';
+import { type Page, pageOf, positionIn } from '../paging.ts';
+import { auditQuery } from './audit-query.ts';
+import { FAILED } from './outcomes.ts';
 
 /** What `mid verify` needs to check a login again. */
 export interface SavedEvidence {
@@ -29,10 +21,12 @@ export async function listAudit(
   { store }: Directory,
   query: z.input<typeof auditQuery> = {},
 ): Promise<Page<AuditRecord>> {
-  const { cursor, limit, sub, number, client, ...filter } = parseInput(auditQuery, query);
+  const { cursor, limit, sub, number, client, outcome, day, ...filter } = parseInput(auditQuery, query);
   const before = positionIn(store, cursor, z.number());
+  const result = outcome === FAILED ? { failed: true } : { outcome };
+  const range = day && { from: day, to: later(day, DAY_MS) };
   const found = await store.audit.list(
-    { ...filter, userId: sub, msisdn: number, clientId: client, before },
+    { ...filter, ...result, ...range, userId: sub, msisdn: number, clientId: client, before },
     limit + 1,
   );
   return pageOf(store, found, limit, ({ id }) => id);

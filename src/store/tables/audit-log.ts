@@ -15,6 +15,8 @@ export interface AuditFilter extends Partial<
   Record<'event' | 'outcome' | 'userId' | 'msisdn' | 'clientId', string>
 > {
   person?: Person;
+  /** Only what went wrong. */
+  failed?: boolean;
   from?: Date;
   to?: Date;
   /** An id. */
@@ -22,6 +24,11 @@ export interface AuditFilter extends Partial<
 }
 
 export type AuditListener = (record: NewAuditRecord) => void;
+
+/** A receipt's other outcomes say what the person did with it. */
+const WENT_WRONG = {
+  OR: [{ outcome: 'failed' }, { event: { not: 'receipt' }, outcome: { not: 'success' } }],
+};
 
 export class AuditLog {
   protected readonly sql: Sql;
@@ -56,11 +63,15 @@ export class AdminAuditLog extends AuditLog {
   }
 
   /** Newest first. */
-  async list({ from, to, before, person, ...exact }: AuditFilter, limit: number): Promise<AuditRecord[]> {
+  async list(
+    { from, to, before, person, failed, ...exact }: AuditFilter,
+    limit: number,
+  ): Promise<AuditRecord[]> {
     const models = await this.#models();
     const where = {
       ...exact,
       ...(person && aboutPerson(person)),
+      ...(failed && { AND: WENT_WRONG }),
       at: { gte: from, lt: to },
       id: { lt: before },
     };

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { listAudit, showEvidence } from '../../../directory/audit/audit.ts';
 import { EVENTS, inWords } from '../../../directory/audit/audit-words.ts';
-import { ERROR_CODES } from '../../../directory/audit/refusals.ts';
+import { OUTCOMES } from '../../../directory/audit/outcomes.ts';
 import { CONSOLE_CLIENT_ID, listClients } from '../../../directory/clients/clients.ts';
 import { DirectoryError } from '../../../directory/directory.ts';
 import { auditCsv } from '../../../directory/sources/csv/export.ts';
@@ -28,7 +28,7 @@ export function auditPages(gate: Gate): void {
       cursor,
       people: await peopleIn(visit.parts.store, page.items),
       events: EVENTS,
-      outcomes: ['success', ...ERROR_CODES],
+      outcomes: OUTCOMES,
       clientIds: [...(await listClients(visit.directory)).map(({ id }) => id), CONSOLE_CLIENT_ID],
     };
     await visit.render('audit', locals, refusal);
@@ -52,12 +52,16 @@ export async function recordLocals(visit: Visit): Promise<Record<string, unknown
   return { inWords, kindOf, clientName: await clientNames(visit) };
 }
 
+/** The form shows a `day` as both ends of its range. */
 function chosenFilters(visit: Visit): Chosen {
-  return Object.fromEntries(FILTERS.map((name) => [name, visit.query(name)]));
+  const day = visit.query('day');
+  const chosen = Object.fromEntries(FILTERS.map((name) => [name, visit.query(name)]));
+  return day ? { ...chosen, from: day, until: day } : chosen;
 }
 
 /** "Until" includes its day. */
 function queryOf({ until, ...same }: Chosen): Chosen {
   const isDay = z.iso.date().safeParse(until).success;
+  if (isDay && same['from'] === until) return { ...same, from: undefined, day: until };
   return { ...same, to: isDay ? `${until}T23:59:59.999Z` : until };
 }

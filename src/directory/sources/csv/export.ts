@@ -1,7 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { stringify } from 'csv-stringify/sync';
 import type { z } from 'zod';
-import { type auditQuery, listAudit } from '../../audit/audit.ts';
+import { listAudit } from '../../audit/audit.ts';
+import type { auditQuery } from '../../audit/audit-query.ts';
 import type { Directory } from '../../directory.ts';
 import { everything } from '../../paging.ts';
 import { publishAuditRecord, publishedAuditRecord, publishUser } from '../../published.ts';
