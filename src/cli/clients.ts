@@ -11,6 +11,7 @@ import {
 import { addSecret, retireOldSecret } from '../directory/clients/secret-change.ts';
 import type { Directory } from '../directory/directory.ts';
 import { publishClient } from '../directory/published.ts';
+import type { Access } from '../store/connection/driver.ts';
 import { registerApply } from './clients/apply.ts';
 import { enteredOptions, withClientFlags } from './clients/flags.ts';
 import { withDirectory } from './directory.ts';
@@ -28,32 +29,32 @@ export function register(program: Command): void {
   withClientFlags(command('add <id>', 'add an application'))
     .option('--secret <secret>', 'use this secret instead of a generated one')
     .action((id: string, flags: Flags) =>
-      printClient(flags, (directory) =>
+      printClient('create', flags, (directory) =>
         addClient(directory, { ...enteredOptions(flags), id, secret: flags.secret }),
       ),
     );
   command('list', 'list all applications').action(list);
   command('show <id>', 'show every option of an application').action((id: string, flags: Flags) =>
-    printClient(flags, async (directory) => ({ client: await showClient(directory, id) })),
+    printClient('read', flags, async (directory) => ({ client: await showClient(directory, id) })),
   );
   withClientFlags(
     command('update <id>', 'change options; a switch has a --no- form, and an empty value clears'),
   ).action((id: string, flags: Flags) =>
-    printClient(flags, async (directory) => ({
+    printClient('change', flags, async (directory) => ({
       client: await updateClient(directory, id, enteredOptions(flags)),
     })),
   );
   command('new-secret <id>', 'give a second secret; the older one works until retire-secret')
     .option('--secret <secret>', 'use this secret instead of a generated one')
     .action((id: string, flags: Flags) =>
-      printClient(flags, (directory) => addSecret(directory, id, flags.secret)),
+      printClient('change', flags, (directory) => addSecret(directory, id, flags.secret)),
     );
   command('retire-secret <id>', 'end the older of two secrets').action((id: string, flags: Flags) =>
-    printClient(flags, async (directory) => ({ client: await retireOldSecret(directory, id) })),
+    printClient('change', flags, async (directory) => ({ client: await retireOldSecret(directory, id) })),
   );
   command('remove <id>', 'remove an application, and end its tokens').action(
     async (id: string, flags: Flags) => {
-      await withDirectory((directory) => removeClient(directory, id));
+      await withDirectory('change', (directory) => removeClient(directory, id));
       print(flags, { removed: true }, 'The client was removed.');
     },
   );
@@ -61,10 +62,11 @@ export function register(program: Command): void {
 }
 
 async function printClient(
+  access: Access,
   flags: Flags,
   act: (directory: Directory) => Promise<ClientWithSecret>,
 ): Promise<void> {
-  const { client, secret } = await withDirectory(act);
+  const { client, secret } = await withDirectory(access, act);
   if (secret !== undefined && secret.length < ADVISED_SECRET_LENGTH) {
     process.stderr.write(`A secret of fewer than ${ADVISED_SECRET_LENGTH} characters may be guessed.\n`);
   }
@@ -77,7 +79,7 @@ async function printClient(
 }
 
 async function list(options: JsonOption): Promise<void> {
-  const clients = await withDirectory(listClients);
+  const clients = await withDirectory('read', listClients);
   const rows = clients.map((client) => [
     client.id,
     client.name,

@@ -1,23 +1,25 @@
 import type { Command } from 'commander';
 import { type KeyStatus, listKeys, rotateKeys } from '../directory/keys/signing-keys.ts';
-import { readSettings, storeSettings } from '../server/settings/settings.ts';
+import { readSettings, secretKey, storeSettings } from '../server/settings/settings.ts';
 import { changeSecretKey } from '../store/secret-key.ts';
 import { withDirectory } from './directory.ts';
 import { operator } from './operator.ts';
 import { commandGroup } from './options.ts';
 import { type JsonOption, print, printList } from './output.ts';
 
-const changeSettings = storeSettings.extend({ NEW_SECRET_KEY: storeSettings.shape.SECRET_KEY });
+const changeSettings = storeSettings.extend({
+  NEW_SECRET_KEY: secretKey('the key to change to, of 32 or more random characters'),
+});
 
 export function register(program: Command): void {
   const { command } = commandGroup(program, 'keys', 'manage the keys that sign ID tokens, and SECRET_KEY');
   command('list', 'list the published keys').action(async (options: JsonOption) => {
-    printKeys(options, await withDirectory(listKeys));
+    printKeys(options, await withDirectory('read', listKeys));
   });
   command('rotate', 'publish new keys now, which sign from a day later')
     .option('--compromised', 'sign with the new keys at once, and withdraw all others')
     .action(async (options: JsonOption & { compromised?: boolean }) => {
-      printKeys(options, await withDirectory((directory) => rotateKeys(directory, options)));
+      printKeys(options, await withDirectory('change', (directory) => rotateKeys(directory, options)));
     });
   command('change-secret', 'move the database from SECRET_KEY to the setting NEW_SECRET_KEY').action(
     changeSecret,

@@ -38,6 +38,6 @@ function withAdvice<Settings>(read: () => Settings): Settings {
   try {
     return read();
   } catch (error) {
-    throw error instanceof SettingsError ? new SettingsError(error.problems, ADVICE) : error;
+    throw error instanceof SettingsError ? new SettingsError(error.problems, error.hint, ADVICE) : error;
   }
 }

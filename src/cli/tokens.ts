@@ -9,13 +9,13 @@ export function register(program: Command): void {
   command('create <name>', 'create a token')
     .option('--read-only', 'it can change nothing')
     .action(async (name: string, options: JsonOption & { readOnly?: boolean }) => {
-      const { token, secret } = await withDirectory((directory) =>
+      const { token, secret } = await withDirectory('create', (directory) =>
         createToken(directory, name, options.readOnly ?? false),
       );
       print(options, { ...token, token: secret }, `The token, shown only now: ${secret}`);
     });
   command('list', 'list all tokens').action(async (options: JsonOption) => {
-    const tokens = await withDirectory(listTokens);
+    const tokens = await withDirectory('read', listTokens);
     const rows = tokens.map(({ name, readOnly, createdAt }) => [
       name,
       readOnly ? 'read-only' : 'full',
@@ -24,7 +24,7 @@ export function register(program: Command): void {
     printList(options, tokens, ['NAME', 'ACCESS', 'CREATED'], rows);
   });
   command('revoke <name>', 'end a token now').action(async (name: string, options: JsonOption) => {
-    await withDirectory((directory) => revokeToken(directory, name));
+    await withDirectory('change', (directory) => revokeToken(directory, name));
     print(options, { revoked: true }, 'The token was revoked.');
   });
 }

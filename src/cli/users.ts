@@ -36,7 +36,7 @@ export function register(program: Command): void {
     .option('--group <group>', 'only members of this group')
     .action(list);
   command('show <number>', 'show one user, with former and refused serials').action(
-    (who: string, options: JsonOption) => printUser(options, (directory) => showUser(directory, who)),
+    (who: string, options: JsonOption) => printUser('read', options, (directory) => showUser(directory, who)),
   );
   withDetails(
     command('update <number>', 'change a user; an empty value clears, and groups replace the present ones'),
@@ -44,22 +44,22 @@ export function register(program: Command): void {
     .option('--no-admin', 'take the admin role away')
     .option('--number <number>', 'the new number; sub and pinned serial stay')
     .action((who: string, options: DetailOptions & { number?: string }) =>
-      printUser(options, (directory) =>
+      printUser('change', options, (directory) =>
         updateUser(directory, who, { ...detailsOf(options), number: options.number }),
       ),
     );
   command('disable <number>', "end a user's access now").action((who: string, options: JsonOption) =>
-    printUser(options, (directory) => setUserEnabled(directory, who, false)),
+    printUser('change', options, (directory) => setUserEnabled(directory, who, false)),
   );
   command('enable <number>', 'let a disabled user sign in again').action((who: string, options: JsonOption) =>
-    printUser(options, (directory) => setUserEnabled(directory, who, true)),
+    printUser('change', options, (directory) => setUserEnabled(directory, who, true)),
   );
   registerPins(command);
   registerCsv(users.group);
   command('data <number>', 'print everything held on one person, as JSON').action(async (who: string) => {
     print(
       { json: true },
-      publishPersonalData(await withDirectory((directory) => exportPersonalData(directory, who))),
+      publishPersonalData(await withDirectory('read', (directory) => exportPersonalData(directory, who))),
       '',
     );
   });
@@ -70,7 +70,7 @@ export function register(program: Command): void {
         throw new UsageError(
           'Erasing cannot be undone, and deletes the evidence of logins too. Add --yes to go ahead.',
         );
-      await withDirectory((directory) => eraseUser(directory, who));
+      await withDirectory('change', (directory) => eraseUser(directory, who));
       print(options, { erased: true }, 'The user was erased.');
     });
 }
@@ -99,7 +99,7 @@ async function add(
   options: DetailOptions & { serial?: string; querySerial?: boolean },
 ): Promise<void> {
   if (options.querySerial && options.serial) throw new UsageError('Give either --serial or --query-serial.');
-  return printUser(options, async (directory) => {
+  return printUser('create', options, async (directory) => {
     const serial = options.querySerial ? await querySerial(number) : options.serial;
     return addUser(
       directory,
@@ -110,7 +110,7 @@ async function add(
 }
 
 function list(search: string | undefined, options: JsonOption & { group?: string }): Promise<void> {
-  return withDirectory(async (directory) => {
+  return withDirectory('read', async (directory) => {
     const users = everything((page) => listUsers(directory, { ...page, search, group: options.group }));
     if (options.json) return stream(jsonArray(users, publishUser));
     const rows: string[][] = [];

@@ -119,7 +119,7 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
     loginRoutes({ login, driver, pages, heartbeat, findInteraction, ownsInteraction }),
     consoleRoutes({ ...administration, pages, signIn: consoleSignIn(store, provider.current) }),
     apiRoutes(administration),
-    healthRoutes(store, heartbeat),
+    healthRoutes(store, heartbeat, log),
     ...(metrics ? [metrics.router] : []),
   ];
   const app = createApp({

@@ -10,9 +10,9 @@ export function changeSecretKey(
   { from, to }: Record<'from' | 'to', string>,
   by: { actor: string; at: Date },
 ): Promise<boolean> {
-  return inOwnTransaction(url, { mustExist: true }, async (transaction, dialect) => {
-    await requireSetUp(transaction, dialect);
-    await migrate(transaction, dialect);
+  return inOwnTransaction(url, { access: 'change' }, async (transaction, driver) => {
+    await requireSetUp(transaction, driver);
+    await migrate(transaction, driver.dialect);
     await transaction.lock(SIGNING_KEYS_LOCK);
     const locked = await readLockedVault(transaction);
     if (locked && Vault.open(locked, to)) return false;

@@ -1,13 +1,13 @@
-import { errorCodeOf, messageOf } from '../basics/system-error.ts';
-import { connect } from './connection/database.ts';
+import { connect, explain } from './connection/database.ts';
 import {
+  type Access,
   complete,
   type Driver,
   type Lane,
   LONGEST_TRANSACTION_MS,
   type PoolUsage,
 } from './connection/driver.ts';
-import { migrate } from './connection/migrations.ts';
+import { migrate, requireSetUp } from './connection/migrations.ts';
 import { PrismaClients } from './connection/models.ts';
 import {
   AdminTables,
@@ -22,9 +22,6 @@ import { unlockVault, type Vault, WrongSecretKeyError } from './vault.ts';
 export type { AdminTables, AdminTransaction, Tables, Transaction };
 
 const TIMEOUTS_MS = { admin: 20_000, bulk: LONGEST_TRANSACTION_MS };
-const NO_SQLITE_BINARY = `SQLite's driver has no binary that fits this Node.js: its install script did not run, or Node.js has changed since.
-Run \`npm rebuild better-sqlite3 --ignore-scripts=false\` in the project that has mobileid-oidc, after
-\`npm install-scripts approve better-sqlite3\` if npm blocks it. For a global install, add \`--global --allow-scripts=better-sqlite3\`.`;
 
 interface Shared {
   driver: Driver;
@@ -99,13 +96,14 @@ export class Store extends AdminTables {
     return this.#driver.usage();
   }
 
-  /** A read-only server, such as the former primary after a failover, answers but can serve no login. */
-  isUsable(): Promise<boolean> {
-    const { dialect } = this.#driver;
-    const writable = dialect === 'postgresql' ? "WHERE current_setting('transaction_read_only') = 'off'" : '';
-    return this.#lane.rows(`SELECT id FROM installation ${writable}`).then(
-      (rows) => rows.length > 0,
-      () => false,
+  /** A database that answers but takes no writes, such as the former primary after a failover, can serve no login. */
+  isUsable(onFailure?: (error: unknown) => void): Promise<boolean> {
+    return this.#driver.probeWrites().then(
+      () => true,
+      (error: unknown) => {
+        onFailure?.(error);
+        return false;
+      },
     );
   }
 
@@ -124,27 +122,29 @@ export class Store extends AdminTables {
 }
 
 /** Connects, migrates and unlocks. With a wrong key, the migrations are undone. */
-export async function openStore(url: string, secretKey: string, poolSize?: number): Promise<Store> {
+export async function openStore(
+  url: string,
+  secretKey: string,
+  poolSize?: number,
+  access: Access = 'create',
+): Promise<Store> {
   let driver: Driver | undefined;
   let migrated = false;
   try {
-    driver = await connect(url, { poolSize, isImpatient: () => migrated });
-    const { dialect } = driver;
+    const connected = (driver = await connect(url, { access, poolSize, isImpatient: () => migrated }));
     const vault = await complete(await driver.ordinary.begin('maintenance'), async (transaction) => {
-      await migrate(transaction, dialect);
+      if (access !== 'create') await requireSetUp(transaction, connected);
+      await migrate(transaction, connected.dialect);
       return unlockVault(transaction, secretKey);
     });
     migrated = true;
+    if (access !== 'read') await driver.probeWrites();
     return new Store(
       { driver, prisma: new PrismaClients(driver), vault, auditListeners: new Set() },
       driver.ordinary,
     );
   } catch (cause) {
     await driver?.close().catch(() => {});
-    if (cause instanceof WrongSecretKeyError) throw cause;
-    if (errorCodeOf(cause) === 'ERR_DLOPEN_FAILED' || messageOf(cause).includes('the bindings file'))
-      throw new Error(NO_SQLITE_BINARY, { cause });
-    const reason = messageOf(cause).trim() || errorCodeOf(cause);
-    throw new Error(`Cannot open the database that DATABASE_URL names: ${reason}`, { cause });
+    throw cause instanceof WrongSecretKeyError ? cause : await explain(url, cause);
   }
 }

@@ -6,15 +6,17 @@ import { waitFor } from './wait-for.js';
 
 const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
-/** Starts the built command in an empty folder, with no settings but `env`. */
-export function startCommand(args, { env = {}, cwd = temporaryFolder(), input } = {}) {
-  const child = spawn(process.execPath, [MAIN, ...args], { cwd, env: { PATH: process.env.PATH, ...env } });
+/** Starts the built command in an empty folder, with no settings but `env`. `through` is a program that runs it. */
+export function startCommand(args, { env = {}, cwd = temporaryFolder(), input, through = [] } = {}) {
+  const [program, ...words] = [...through, process.execPath, MAIN, ...args];
+  const child = spawn(program, words, { cwd, env: { PATH: process.env.PATH, ...env } });
   const output = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));
   child.stdin.end(input);
   const ended = once(child, 'close').then(([code]) => ({ code, ...output }));
   return {
+    pid: child.pid,
     output,
     ended,
     /** Waits until standard output matches, and gives the match. */

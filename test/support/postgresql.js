@@ -1,6 +1,6 @@
 import { execFile, execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { chownSync, mkdirSync } from 'node:fs';
+import { chownSync, mkdirSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
@@ -37,6 +37,9 @@ export async function startPostgresql(folder) {
   const options = `-p ${port} -h 127.0.0.1 -k '' -c fsync=off -c timezone=Pacific/Auckland`;
   const start = () => run('pg_ctl', '-l', 'log', '-o', options, '-w', 'start');
   await run('initdb', '--auth=trust', '--username=test', '--encoding=UTF8', '--locale=C', '--no-sync');
+  // Only the role `guarded` needs a password.
+  const rules = ['host all guarded 127.0.0.1/32 scram-sha-256', 'host all all 127.0.0.1/32 trust'];
+  writeFileSync(join(folder, 'data/pg_hba.conf'), `${rules.join('\n')}\n`);
   await start();
   return {
     url: `postgres://test@127.0.0.1:${port}`,

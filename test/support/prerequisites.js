@@ -28,6 +28,7 @@ export const found = {
   postgresql: findProgram(['initdb'], debianPostgresFolders()),
   pgbouncer: findProgram(['pgbouncer'], ['/usr/sbin']),
   openssl: findProgram(['openssl']),
+  'util-linux': findProgram(['prlimit']) && findProgram(['setpriv']),
   xmllint: findProgram(['xmllint']),
   apache2: findProgram(['apache2'], ['/usr/sbin']),
   nginx: findProgram(['nginx'], ['/usr/sbin']),

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import type { Applied } from '../../directory/clients/clients-file.ts';
+import type { Directory } from '../../directory/directory.ts';
 import { loadEnvironment } from '../../server/settings/environment.ts';
-import { withDirectory } from '../directory.ts';
+import { withDirectory, withDirectoryOrEmpty } from '../directory.ts';
 import { readInputFile } from '../input-file.ts';
 import { type JsonOption, print } from '../output.ts';
 
@@ -18,9 +19,10 @@ async function apply(path: string, options: JsonOption & { dryRun?: boolean }): 
   const { applyClientsFile } = await import('../../directory/clients/clients-file.ts');
   const { MAX_FILE_BYTES } = await import('../../directory/clients/yaml-file.ts');
   const bytes = await readInputFile(path, MAX_FILE_BYTES);
-  const applied = await withDirectory((directory) =>
-    applyClientsFile(directory, bytes, loadEnvironment(), options.dryRun),
-  );
+  const act = (directory: Directory): Promise<Applied> =>
+    applyClientsFile(directory, bytes, loadEnvironment(), options.dryRun);
+  // This dry run makes its changes and undoes them.
+  const applied = await (options.dryRun ? withDirectoryOrEmpty('change', act) : withDirectory('create', act));
   for (const warning of applied.warnings) process.stderr.write(`${warning}\n`);
   print(options, applied, inWords(applied));
 }

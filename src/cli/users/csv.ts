@@ -1,11 +1,11 @@
 import { pipeline } from 'node:stream/promises';
 import type { Command } from 'commander';
-import { DirectoryError } from '../../directory/directory.ts';
+import { type Directory, DirectoryError } from '../../directory/directory.ts';
 import { everything } from '../../directory/paging.ts';
 import { publishUser } from '../../directory/published.ts';
 import type { ImportReport } from '../../directory/sources/csv/import.ts';
 import { listUsers } from '../../directory/users/user-lookup.ts';
-import { withDirectory } from '../directory.ts';
+import { withDirectory, withDirectoryOrEmpty } from '../directory.ts';
 import { EXIT_FAILED } from '../exit.ts';
 import { readInputFile } from '../input-file.ts';
 import { type JsonOption, print, table } from '../output.ts';
@@ -39,12 +39,12 @@ async function importFile(file: string, options: ImportOptions): Promise<void> {
   const bytes = await readInputFile(file, MAX_IMPORT_BYTES);
   const run = options.dryRun ? previewImport : importUsers;
   const settings = { movePins: options.movePins, onProgress: progressPrinter() };
-  const report = await withDirectory((directory) =>
+  const act = (directory: Directory): Promise<ImportReport> =>
     run(directory, bytes, settings).catch((error: unknown) => {
       // A bad file is refused like a bad row. It is no wrong usage.
       throw error instanceof DirectoryError ? new Error(error.message) : error;
-    }),
-  );
+    });
+  const report = await (options.dryRun ? withDirectoryOrEmpty('read', act) : withDirectory('create', act));
   print(options, report, reportText(report));
   if (report.problemCount > 0) process.exitCode = EXIT_FAILED;
 }
@@ -94,7 +94,7 @@ function reportText({
 
 async function exportUsers(options: JsonOption): Promise<void> {
   const { usersCsv } = await import('../../directory/sources/csv/export.ts');
-  await withDirectory(async (directory) => {
+  await withDirectory('read', async (directory) => {
     if (!options.json) return pipeline(usersCsv(directory), process.stdout, { end: false });
     const users = [];
     for await (const user of everything((page) => listUsers(directory, page))) users.push(publishUser(user));

@@ -1,15 +1,17 @@
 import type { Directory } from '../../directory/directory.ts';
 import { publishUserDetails } from '../../directory/published.ts';
 import type { UserDetails } from '../../directory/users/user-lookup.ts';
+import type { Access } from '../../store/connection/driver.ts';
 import { withDirectory } from '../directory.ts';
 import { type JsonOption, print, table } from '../output.ts';
 
 /** Does something to a user, and prints them as they are then. */
 export async function printUser(
+  access: Access,
   options: JsonOption,
   act: (directory: Directory) => Promise<UserDetails>,
 ): Promise<void> {
-  const user = await withDirectory(act);
+  const user = await withDirectory(access, act);
   const { pin } = user;
   const text = table([
     ['Number', user.msisdn ?? 'none (freed)'],

@@ -24,17 +24,17 @@ export function registerPins(command: (usage: string, description: string) => Co
     .option('--serial <serial>', 'accept exactly this serial; needed if several were refused')
     .option('--certificate <fingerprint>', 'and this certificate, if several share the serial')
     .action((who: string, options: JsonOption & { serial?: string; certificate?: string }) =>
-      printUser(options, (directory) => repinUser(directory, who, options)),
+      printUser('change', options, (directory) => repinUser(directory, who, options)),
     );
   command(
     'free <number>',
     'someone else has the number now: take it from the user, and end their access',
   ).action((who: string, options: JsonOption) =>
-    printUser(options, (directory) => freeNumber(directory, who)),
+    printUser('change', options, (directory) => freeNumber(directory, who)),
   );
   command('dismiss <id>', 'drop an entry of `users changed`, and change nothing').action(
     (id: string, options: JsonOption) =>
-      printUser(options, (directory) => decideChangedSerial(directory, id, 'dismiss')),
+      printUser('change', options, (directory) => decideChangedSerial(directory, id, 'dismiss')),
   );
   command('pin <number> [serial]', 'pin a serial that you know from elsewhere')
     .option('--query-serial', 'pin the serial that Mobile ID has for the number today')
@@ -57,7 +57,7 @@ function pin(
 ): Promise<void> {
   if (Boolean(serial) === Boolean(options.querySerial))
     throw new UsageError('Give either a serial or --query-serial.');
-  return printUser(options, async (directory) => {
+  return printUser('change', options, async (directory) => {
     if (serial) return setPin(directory, who, serial);
     const user = await showUser(directory, who);
     return setPin(directory, user.id, await querySerial(user.msisdn ?? ''), 'profile_query');
@@ -65,7 +65,7 @@ function pin(
 }
 
 function listChanged(options: JsonOption): Promise<void> {
-  return withDirectory(async (directory) => {
+  return withDirectory('read', async (directory) => {
     const entries = [];
     for await (const entry of everything((page) => listChangedSerials(directory, page)))
       entries.push(publishChangedSerial(entry));

@@ -22,19 +22,33 @@ const UNDECODABLE = '\ufffd';
 
 const sources = new WeakMap<object, Environment>();
 
+/** For an environment that was loaded where there is no `.env`: that folder. */
+const foldersWithoutFile = new WeakMap<Environment, string>();
+
 export class SettingsError extends Error {
   readonly problems: readonly string[];
+  /** The likely reason why settings are missing. */
+  readonly hint: string | undefined;
 
-  constructor(problems: readonly string[], advice = 'See .env.example for every setting.') {
-    super(['The settings need attention:', ...problems.map((problem) => `  ${problem}`), advice].join('\n'));
+  constructor(problems: readonly string[], hint?: string, advice = 'See .env.example for every setting.') {
+    const lines = [
+      'The settings need attention:',
+      ...problems.map((problem) => `  ${problem}`),
+      hint,
+      advice,
+    ];
+    super(lines.filter(Boolean).join('\n'));
     this.problems = problems;
+    this.hint = hint;
   }
 }
 
 /** The process's variables, over those of `.env` in the working folder. */
 export function loadEnvironment(): Environment {
   const set = Object.entries(process.env).filter(([, value]) => value !== '');
-  return { ...readEnvFile('.env'), ...Object.fromEntries(set) };
+  const environment = { ...readEnvFile('.env'), ...Object.fromEntries(set) };
+  if (!existsSync('.env')) foldersWithoutFile.set(environment, process.cwd());
+  return environment;
 }
 
 /** Empty if there is no such file. */
@@ -77,9 +91,22 @@ export function parseEnvironment<Schema extends z.ZodObject>(
     ...unreadable.values(),
     ...invalid.map((issue) => `${issue.path.join()} ${issue.message}`),
   ];
-  if (!result.success || problems.length > 0) throw new SettingsError(problems);
+  if (!result.success || problems.length > 0) {
+    const missing = invalid.map(({ path }) => String(path[0])).filter((name) => values[name] === undefined);
+    throw new SettingsError(problems, hintFor(missing, environment));
+  }
   sources.set(result.data, environment);
   return result.data;
+}
+
+/** In the wrong folder, a new key would lead to a second, empty database. */
+function hintFor(missing: string[], environment: Environment): string | undefined {
+  const folder = foldersWithoutFile.get(environment);
+  if (folder !== undefined && missing.length > 0)
+    return `There is no .env in ${folder}. Run this in the folder that has yours, or give the settings in the environment.`;
+  return missing.includes('SECRET_KEY')
+    ? 'A database that exists opens only with its own SECRET_KEY. For a new one, take a key from `openssl rand -base64 32`.'
+    : undefined;
 }
 
 /** What settings were parsed from. They hold what their files held then, and this says where to look again. */

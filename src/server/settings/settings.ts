@@ -16,16 +16,17 @@ export const verifierSettings = z.object({
   MID_ALLOW_SHA1: onOrOff(false),
 });
 
+export function secretKey(purpose: string): z.ZodString {
+  return required(purpose).min(32, 'must have 32 characters or more');
+}
+
 export const storeSettings = z.object({
   DATABASE_URL: z
     .string()
     .regex(/^(?:file:.|postgres(?:ql)?:\/\/)/, 'must start with file: (SQLite) or postgres://')
     .default('file:./data/mobileid-oidc.db'),
   DATABASE_POOL_SIZE: wholeNumber(3, 1000, DEFAULT_POOL_SIZE),
-  SECRET_KEY: required('32 or more random characters, such as from `openssl rand -base64 32`').min(
-    32,
-    'must have 32 characters or more',
-  ),
+  SECRET_KEY: secretKey("the key that this installation's database is encrypted with"),
 });
 
 export type StoreSettings = z.output<typeof storeSettings>;

@@ -30,10 +30,9 @@ function checkValues(environment: Environment): Finding[] {
   } catch (error) {
     if (!(error instanceof SettingsError)) throw error;
     const advice =
-      '.env.example describes every setting, and `mobileid-oidc init` makes a first .env and fetches the roots.';
-    return error.problems.map((problem, index, all) =>
-      failed(problem, index === all.length - 1 ? advice : undefined),
-    );
+      '.env.example describes every setting, and for a new installation `mobileid-oidc init` makes a first .env and fetches the roots.';
+    const lines = error.hint ? [...error.problems, error.hint] : error.problems;
+    return lines.map((line, index) => failed(line, index === lines.length - 1 ? advice : undefined));
   }
 }
 

@@ -10,13 +10,13 @@ import { BACKED_UP } from './tables.ts';
 /** Saves the database as it is at one moment. It writes nothing there, so not even a newer version migrates it. */
 export function backUp(url: string, secretKey: string, path: string, now: Date): Promise<BackupSummary> {
   return writeNewFile(path, (file) =>
-    inOwnTransaction(url, { mustExist: true, readOnly: true }, async (snapshot, dialect) => {
-      const migrations = await requireSetUp(snapshot, dialect);
+    inOwnTransaction(url, { access: 'read', readOnly: true }, async (snapshot, driver) => {
+      const migrations = await requireSetUp(snapshot, driver);
       const locked = await readLockedVault(snapshot);
       const vault = locked && Vault.open(locked, secretKey);
       if (!vault) throw new WrongSecretKeyError();
 
-      const access = tableAccess(snapshot, dialect);
+      const access = tableAccess(snapshot, driver.dialect);
       const summary: BackupSummary = { createdAt: now.toISOString(), rows: {} };
       const manifest: Manifest = { createdAt: summary.createdAt, migrations, tables: [] };
       for (const name of Object.keys(BACKED_UP)) {

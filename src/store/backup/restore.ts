@@ -25,7 +25,7 @@ export async function restore(
     const frames = readFrames(file, path, secretKey);
     const manifest = manifestSchema.parse(JSON.parse((await frames.next()).value ?? ''));
     const { createdAt, migrations } = manifest;
-    return await inOwnTransaction(url, {}, async (transaction, dialect) => {
+    return await inOwnTransaction(url, {}, async (transaction, { dialect }) => {
       refuseNewer(migrations, dialect, path);
       await transaction.lock('start');
       if ((await appliedMigrations(transaction, dialect)).length > 0) {

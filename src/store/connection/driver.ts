@@ -10,9 +10,16 @@ export const LONGEST_TRANSACTION_MS = 240_000;
 /** How long a write keeps trying for a lock. It outlasts any import. */
 export const PATIENCE_MS = LONGEST_TRANSACTION_MS + 60_000;
 
+/**
+ * - `read`: the database must be set up, but need not be writable.
+ * - `change`: it must be both.
+ * - `create`: it is set up if it is not.
+ */
+export type Access = 'read' | 'change' | 'create';
+
 export interface ConnectOptions {
-  /** A missing SQLite file is an error instead of being made. */
-  mustExist?: boolean;
+  /** `create` unless given. */
+  access?: Access;
   /** A transaction sees the database as it was at one moment, and holds up no writer. */
   readOnly?: boolean;
   /** While this gives true, a server that stays silent is given up. Otherwise a query may take as long as it needs. */
@@ -66,6 +73,10 @@ export interface Lane extends Channel {
 /** What differs between the databases. */
 export interface Driver {
   dialect: Dialect;
+  /** Which database this is, for a message. */
+  describe(): string;
+  /** Fails if a write would. It needs the tables, but commits nothing and waits for no lock. */
+  probeWrites(): Promise<void>;
   ordinary: Lane;
   /** Never queues behind the ordinary lane. */
   finishing: Lane;

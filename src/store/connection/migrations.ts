@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import type { Dialect, OpenTransaction } from './driver.ts';
+import type { Dialect, Driver, OpenTransaction } from './driver.ts';
+import { NoDatabaseError } from './failures.ts';
 import type { Sql } from './sql.ts';
 
 function folderOf(dialect: Dialect): URL {
@@ -11,6 +12,12 @@ function knownMigrations(dialect: Dialect): string[] {
   return readdirSync(folderOf(dialect))
     .filter((name) => name.endsWith('.sql'))
     .toSorted();
+}
+
+export function knownTables(dialect: Dialect): string[] {
+  return knownMigrations(dialect).flatMap(
+    (name) => readFileSync(new URL(name, folderOf(dialect)), 'utf8').match(/(?<=^CREATE TABLE )\w+/gm) ?? [],
+  );
 }
 
 /** Throws if this version lacks one of them. `subject` is what has had them. */
@@ -37,10 +44,10 @@ export async function appliedMigrations(transaction: Sql, dialect: Dialect): Pro
 }
 
 /** For work that makes no sense on a new database, and would hide a mistyped DATABASE_URL if it made one. */
-export async function requireSetUp(transaction: Sql, dialect: Dialect): Promise<string[]> {
-  const applied = await appliedMigrations(transaction, dialect);
-  if (applied.length === 0) throw new Error('The database that DATABASE_URL names is empty.');
-  refuseNewer(applied, dialect, 'The database');
+export async function requireSetUp(transaction: Sql, driver: Driver): Promise<string[]> {
+  const applied = await appliedMigrations(transaction, driver.dialect);
+  if (applied.length === 0) throw new NoDatabaseError(driver.describe(), 'is empty');
+  refuseNewer(applied, driver.dialect, 'The database');
   return applied;
 }
 
@@ -54,8 +61,10 @@ export async function migrate(
   only?: string[],
 ): Promise<void> {
   await transaction.lock('start');
-  await transaction.run('CREATE TABLE IF NOT EXISTS migrations (name TEXT NOT NULL PRIMARY KEY)');
   const applied = await appliedMigrations(transaction, dialect);
+  // Even where the table exists, PostgreSQL would demand the right to create it.
+  if (applied.length === 0)
+    await transaction.run('CREATE TABLE IF NOT EXISTS migrations (name TEXT NOT NULL PRIMARY KEY)');
   refuseNewer(applied, dialect, 'it');
 
   const wanted = knownMigrations(dialect).filter((name) => only?.includes(name) ?? true);

@@ -1,5 +1,5 @@
 import { Socket } from 'node:net';
-import { Pool } from 'pg';
+import { Client, type ClientConfig, Pool } from 'pg';
 import type { ConnectOptions } from '../driver.ts';
 import { readers } from './statements.ts';
 
@@ -9,8 +9,17 @@ const SILENCE_MS = 15_000;
 /** PgBouncer keeps these two for each of its clients. All else is set in each transaction. */
 const SESSION = "SET DateStyle = 'ISO, MDY'; SET TimeZone = 'UTC'";
 
+/** When pg gives up by itself, as for a missing password, its socket would keep the process alive for a minute. */
+class TidyClient extends Client {
+  constructor(config?: ClientConfig) {
+    super(config);
+    this.connection.once('error', () => this.connection.stream.destroy());
+  }
+}
+
 export function newPool(url: string, size: number, isImpatient: ConnectOptions['isImpatient']): Pool {
   const pool = new Pool({
+    Client: TidyClient,
     connectionString: url,
     max: size,
     connectionTimeoutMillis: CONNECT_TIMEOUT_MS,

@@ -15,6 +15,8 @@ import { busyIn, hasRoom, newPool } from './pool.ts';
 import { Repeats } from './repeats.ts';
 import { ask, PostgresqlChannel } from './statements.ts';
 import { OPENINGS, PostgresqlTransaction } from './transaction.ts';
+import { describeDatabase, targetOf } from './url.ts';
+import { WriteProbe } from './write-probe.ts';
 
 /** No statement changes or locks a row without one of these words, wherever in it. Values are never part of its text. */
 const MAY_LOCK = /\b(?:INSERT|UPDATE|DELETE|MERGE|SHARE)\b/i;
@@ -22,13 +24,15 @@ const MAY_LOCK = /\b(?:INSERT|UPDATE|DELETE|MERGE|SHARE)\b/i;
 class PostgresqlLane extends PostgresqlChannel implements Lane {
   readonly #pool: () => Pool;
   readonly #readOnly: boolean;
+  readonly #probe: WriteProbe;
   readonly #repeats = new Repeats();
   readonly #adminRepeats = new Repeats();
 
-  constructor(pool: () => Pool, readOnly: boolean) {
+  constructor(pool: () => Pool, readOnly: boolean, probe: WriteProbe) {
     super();
     this.#pool = pool;
     this.#readOnly = readOnly;
+    this.#probe = probe;
   }
 
   grid(statement: string, values: Value[]): Promise<Grid> {
@@ -49,7 +53,10 @@ class PostgresqlLane extends PostgresqlChannel implements Lane {
 
   repeating<Result>(work: () => Promise<Result>, kind: TransactionKind = 'brief'): Promise<Result> {
     // An admin's repeat is long, and would hold up those of logins.
-    return (kind === 'brief' ? this.#repeats : this.#adminRepeats).run(work);
+    return (kind === 'brief' ? this.#repeats : this.#adminRepeats).run(work).catch((error: unknown) => {
+      this.#probe.note(error);
+      throw error;
+    });
   }
 }
 
@@ -57,15 +64,22 @@ export function connectPostgresql(
   url: string,
   { readOnly = false, isImpatient, poolSize = DEFAULT_POOL_SIZE }: ConnectOptions,
 ): Driver {
+  // A pool that has met a bad port never ends.
+  targetOf(url);
   const reservedSize = Math.max(1, Math.round(poolSize / 3));
   const shared = newPool(url, poolSize - reservedSize, isImpatient);
   const reserved = newPool(url, reservedSize, isImpatient);
+  const probe = new WriteProbe();
+  const ordinary = new PostgresqlLane(() => shared, readOnly, probe);
   return {
     dialect: 'postgresql',
-    ordinary: new PostgresqlLane(() => shared, readOnly),
+    describe: () => describeDatabase(url),
+    probeWrites: () => probe.check(ordinary),
+    ordinary,
     finishing: new PostgresqlLane(
       () => (hasRoom(reserved) || !hasRoom(shared) ? reserved : shared),
       readOnly,
+      probe,
     ),
     usage: () => ({
       size: poolSize,

@@ -1,31 +1,42 @@
 import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { type Channel, complete, type ConnectOptions, type Driver, type Lane } from '../driver.ts';
+import { NoDatabaseError } from '../failures.ts';
 import type { Value } from '../sql.ts';
 import { whenNotBusy } from './busy.ts';
 import { sqliteFileOf } from './file.ts';
+import { isAbsent, obstacleToWriting } from './permissions.ts';
 import { SqliteConnection } from './statements.ts';
+import { WriteProbe } from './write-probe.ts';
 import { WriteQueue } from './write-queue.ts';
 
 /** SQLite's own waiting stops the whole process, which only a backup can afford. */
 const BACKUP_BUSY_TIMEOUT_MS = 30_000;
 /** What a savepoint may have to undo would otherwise go to a temporary file. */
-const PRAGMAS = `PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA journal_mode = WAL;
-  PRAGMA temp_store = MEMORY`;
+const PRAGMAS = 'PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA temp_store = MEMORY';
+const IS_SET_UP = "SELECT 1 FROM sqlite_master WHERE name = 'migrations'";
 
 /** One connection writes, a transaction at a time. A second one reads meanwhile, and sees only what is committed. */
 export async function connectSqlite(
   url: string,
-  { mustExist, readOnly = false }: ConnectOptions,
+  { access = 'create', readOnly = false }: ConnectOptions,
 ): Promise<Driver> {
   const path = sqliteFileOf(url);
-  if (mustExist && !existsSync(path)) throw new Error(`DATABASE_URL names ${path}, which does not exist.`);
-  createPrivately(path);
+  if (access !== 'create' && isAbsent(path)) throw new NoDatabaseError(path, 'does not exist');
+  const obstacle = obstacleToWriting(path);
+  if (obstacle && (access !== 'read' || !existsSync(path))) throw obstacle;
+  if (access === 'create') createPrivately(path);
   const writer = new SqliteConnection(path, readOnly ? BACKUP_BUSY_TIMEOUT_MS : 0);
   let reader: SqliteConnection;
+  let probe: WriteProbe;
   try {
     await whenNotBusy(() => writer.handle.exec(PRAGMAS));
+    // Before the journal mode is set, which would write to a file that is not ours.
+    if (access !== 'create' && (await whenNotBusy(() => writer.rows(IS_SET_UP))).length === 0)
+      throw new NoDatabaseError(path, 'is empty');
+    if (access !== 'read') await whenNotBusy(() => writer.handle.exec('PRAGMA journal_mode = WAL'));
     reader = new SqliteConnection(path, 0);
+    probe = new WriteProbe(path);
   } catch (error) {
     writer.handle.close();
     throw error;
@@ -59,6 +70,8 @@ export async function connectSqlite(
 
   return {
     dialect: 'sqlite',
+    describe: () => path,
+    probeWrites: async () => probe.check(),
     ordinary: lane(false),
     finishing: lane(true),
     usage: () => queue.usage(),
@@ -68,6 +81,7 @@ export async function connectSqlite(
     },
     async close() {
       await queue.close();
+      probe.close();
       reader.handle.close();
       writer.handle.close();
     },
