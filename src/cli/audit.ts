@@ -3,9 +3,9 @@ import { listAudit, showEvidence } from '../directory/audit/audit.ts';
 import { inWords } from '../directory/audit/audit-words.ts';
 import { everything } from '../directory/paging.ts';
 import { publishAuditRecord } from '../directory/published.ts';
-import { withDirectory } from './directory.ts';
-import { commandGroup } from './options.ts';
-import { jsonArray, type JsonOption, print, printList, stream } from './output.ts';
+import { withDirectory } from './shared/directory.ts';
+import { commandGroup } from './shared/options.ts';
+import { jsonArray, type JsonOption, print, printList, stream } from './shared/output.ts';
 
 type Filter = Partial<
   Record<'event' | 'outcome' | 'number' | 'sub' | 'client' | 'from' | 'to' | 'day', string>

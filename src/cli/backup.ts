@@ -3,8 +3,8 @@ import { readSettings, storeSettings } from '../server/settings/settings.ts';
 import { backUp } from '../store/backup/backup.ts';
 import type { BackupSummary } from '../store/backup/contents.ts';
 import { restore } from '../store/backup/restore.ts';
-import { operator } from './operator.ts';
-import { type JsonOption, print } from './output.ts';
+import { operator } from './shared/operator.ts';
+import { type JsonOption, print } from './shared/output.ts';
 
 export function register(program: Command): void {
   program

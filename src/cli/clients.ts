@@ -14,9 +14,9 @@ import { publishClient } from '../directory/published.ts';
 import type { Access } from '../store/connection/driver.ts';
 import { registerApply } from './clients/apply.ts';
 import { enteredOptions, withClientFlags } from './clients/flags.ts';
-import { withDirectory } from './directory.ts';
-import { commandGroup } from './options.ts';
-import { type JsonOption, print, printList, table } from './output.ts';
+import { withDirectory } from './shared/directory.ts';
+import { commandGroup } from './shared/options.ts';
+import { type JsonOption, print, printList, table } from './shared/output.ts';
 
 type Flags = JsonOption & Record<string, unknown> & { secret?: string };
 

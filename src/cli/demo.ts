@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { parsePort } from './options.ts';
-import { runUntilStopped } from './run-until-stopped.ts';
+import { parsePort } from './shared/options.ts';
+import { runUntilStopped } from './shared/run-until-stopped.ts';
 
 export function register(program: Command): void {
   program

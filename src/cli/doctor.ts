@@ -2,8 +2,8 @@ import type { Command } from 'commander';
 import { printable } from '../basics/printable.ts';
 import { loadEnvironment, readEnvFile } from '../server/settings/environment.ts';
 import type { Result } from '../setup/doctor/doctor.ts';
-import { EXIT_FAILED, EXIT_USAGE, UsageError } from './exit.ts';
-import { type JsonOption, print } from './output.ts';
+import { EXIT_FAILED, EXIT_USAGE, UsageError } from './shared/exit.ts';
+import { type JsonOption, print } from './shared/output.ts';
 
 const STATUS_WIDTH = 9;
 const CHECK_WIDTH = 13;

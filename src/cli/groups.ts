@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { addGroup, listGroups, removeGroup, setMembership } from '../directory/users/groups.ts';
-import { withDirectory } from './directory.ts';
-import { commandGroup } from './options.ts';
-import { type JsonOption, print, printList } from './output.ts';
+import { withDirectory } from './shared/directory.ts';
+import { commandGroup } from './shared/options.ts';
+import { type JsonOption, print, printList } from './shared/output.ts';
 import { printUser } from './users/output.ts';
 
 export function register(program: Command): void {

@@ -6,8 +6,8 @@ import { ROOTS_URL, sha256Of, SWISSCOM_ROOTS } from '../server/credentials/swiss
 import { type Environment, readEnvFile } from '../server/settings/environment.ts';
 import { readSettings } from '../server/settings/settings.ts';
 import type { Answers, Question } from '../setup/init/answers.ts';
-import { EXIT_FAILED, UsageError } from './exit.ts';
-import { type JsonOption, print } from './output.ts';
+import { EXIT_FAILED, UsageError } from './shared/exit.ts';
+import { type JsonOption, print } from './shared/output.ts';
 
 interface Options extends JsonOption, Partial<Answers> {
   rootsUrl: string;

@@ -2,10 +2,10 @@ import type { Command } from 'commander';
 import { type KeyStatus, listKeys, rotateKeys } from '../directory/keys/signing-keys.ts';
 import { readSettings, secretKey, storeSettings } from '../server/settings/settings.ts';
 import { changeSecretKey } from '../store/secret-key.ts';
-import { withDirectory } from './directory.ts';
-import { operator } from './operator.ts';
-import { commandGroup } from './options.ts';
-import { type JsonOption, print, printList } from './output.ts';
+import { withDirectory } from './shared/directory.ts';
+import { operator } from './shared/operator.ts';
+import { commandGroup } from './shared/options.ts';
+import { type JsonOption, print, printList } from './shared/output.ts';
 
 const changeSettings = storeSettings.extend({
   NEW_SECRET_KEY: secretKey('the key to change to, of 32 or more random characters'),

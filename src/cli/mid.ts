@@ -7,8 +7,8 @@ import { parseSerialNumber, type SerialNumber } from '../mobileid/terms/serial-n
 import type { ReceiptOptions } from './mid/receipt.ts';
 import type { SignOptions, StatusOptions } from './mid/sign.ts';
 import type { VerifyOptions } from './mid/verify.ts';
-import { collect, commandGroup } from './options.ts';
-import type { JsonOption } from './output.ts';
+import { collect, commandGroup } from './shared/options.ts';
+import type { JsonOption } from './shared/output.ts';
 
 export function register(program: Command): void {
   const { command } = commandGroup(program, 'mid', 'work with Mobile ID directly');

@@ -1,6 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import { MANIFEST } from '../basics/manifest.ts';
-import { EXIT_USAGE, reportFailure } from './exit.ts';
+import { EXIT_USAGE, reportFailure } from './shared/exit.ts';
 
 type CommandGroup = () => Promise<{ register: (program: Command) => void }>;
 

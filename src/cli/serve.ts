@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { SettingsError } from '../server/settings/environment.ts';
 import { readSettings } from '../server/settings/settings.ts';
-import { runUntilStopped } from './run-until-stopped.ts';
+import { runUntilStopped } from './shared/run-until-stopped.ts';
 
 const ADVICE = `See .env.example for every setting.
 To look around without a Mobile ID contract, run \`npm run demo\` or \`mobileid-oidc demo\`.`;

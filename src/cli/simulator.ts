@@ -6,9 +6,9 @@ import { envLine } from '../server/settings/env-text.ts';
 import { listenOnLoopback, LOOPBACK } from '../simulator/listen.ts';
 import { CONTRACT_KINDS, type ContractKind } from '../simulator/service/gate.ts';
 import { DEFAULT_AP_ID, DEFAULT_PREFIX, type Simulator, startSimulator } from '../simulator/simulator.ts';
-import { parsePort } from './options.ts';
-import { type JsonOption, print } from './output.ts';
-import { runUntilStopped } from './run-until-stopped.ts';
+import { parsePort } from './shared/options.ts';
+import { type JsonOption, print } from './shared/output.ts';
+import { runUntilStopped } from './shared/run-until-stopped.ts';
 
 interface Options extends JsonOption {
   port: number;

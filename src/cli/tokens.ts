@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { createToken, listTokens, revokeToken } from '../directory/keys/api-tokens.ts';
-import { withDirectory } from './directory.ts';
-import { commandGroup } from './options.ts';
-import { type JsonOption, print, printList } from './output.ts';
+import { withDirectory } from './shared/directory.ts';
+import { commandGroup } from './shared/options.ts';
+import { type JsonOption, print, printList } from './shared/output.ts';
 
 export function register(program: Command): void {
   const { command } = commandGroup(program, 'tokens', 'manage the bearer tokens of the admin API');

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { jest } from '@jest/globals';
 import { Command, CommanderError } from 'commander';
-import { EXIT_USAGE, reportFailure } from '../../src/cli/exit.ts';
+import { EXIT_USAGE, reportFailure } from '../../src/cli/shared/exit.ts';
 import { register } from '../../src/cli/mid.ts';
 import { startSimulator } from '../../src/simulator/simulator.ts';
 import { fileWith } from '../mobileid/support/forge.js';

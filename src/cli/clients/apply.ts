@@ -2,9 +2,9 @@ import type { Command } from 'commander';
 import type { Applied } from '../../directory/clients/clients-file.ts';
 import type { Directory } from '../../directory/directory.ts';
 import { loadEnvironment } from '../../server/settings/environment.ts';
-import { withDirectory, withDirectoryOrEmpty } from '../directory.ts';
-import { readInputFile } from '../input-file.ts';
-import { type JsonOption, print } from '../output.ts';
+import { withDirectory, withDirectoryOrEmpty } from '../shared/directory.ts';
+import { readInputFile } from '../shared/input-file.ts';
+import { type JsonOption, print } from '../shared/output.ts';
 
 export function registerApply(clients: Command): void {
   clients

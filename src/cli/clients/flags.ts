@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { type ClientOption, clientOptionList } from '../../directory/clients/client-option-list.ts';
 import type { EnteredOptions } from '../../directory/clients/clients.ts';
-import { collect } from '../options.ts';
+import { collect } from '../shared/options.ts';
 
 /** Gives the command a flag for each of a client's options. */
 export function withClientFlags(command: Command): Command {

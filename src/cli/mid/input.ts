@@ -7,7 +7,7 @@ import {
   type TransactionApproval,
 } from '../../mobileid/terms/approval.ts';
 import { fitsOnPhone, withPrefix } from '../../mobileid/terms/text.ts';
-import { UsageError } from '../exit.ts';
+import { UsageError } from '../shared/exit.ts';
 
 export interface ContentOptions {
   text?: string;

@@ -1,6 +1,6 @@
 import type { Failure } from '../../mobileid/terms/outcome.ts';
-import { EXIT_FAILED } from '../exit.ts';
-import { print, table, type JsonOption } from '../output.ts';
+import { EXIT_FAILED } from '../shared/exit.ts';
+import { print, table, type JsonOption } from '../shared/output.ts';
 
 /** A row without a value is left out. */
 export type Row = readonly [label: string, value: string | undefined];

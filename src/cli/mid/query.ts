@@ -2,7 +2,7 @@ import type { Sim, UserCertificate } from '../../mobileid/services/user-profile.
 import { formatMsisdn, type Msisdn } from '../../mobileid/terms/msisdn.ts';
 import { mobileIdSettings } from '../../server/settings/mobileid-settings.ts';
 import { readSettings } from '../../server/settings/settings.ts';
-import type { JsonOption } from '../output.ts';
+import type { JsonOption } from '../shared/output.ts';
 import { withMobileId } from './connection.ts';
 import { printFailure, printRows, type Row } from './output.ts';
 

@@ -11,7 +11,7 @@ import type { ProfileName } from '../../mobileid/terms/profiles.ts';
 import { loginText } from '../../mobileid/terms/text.ts';
 import { contractOf, mobileIdSettings, signatureSettings } from '../../server/settings/mobileid-settings.ts';
 import { readSettings } from '../../server/settings/settings.ts';
-import { UsageError } from '../exit.ts';
+import { UsageError } from '../shared/exit.ts';
 import { withMobileId } from './connection.ts';
 import { contentForPhone, readContent, type ContentOptions } from './input.ts';
 import { checkSavable, printUnverified, printVerified, type SignatureOptions } from './signed.ts';

@@ -1,6 +1,6 @@
 import { printable } from '../../basics/printable.ts';
 import type { VerifiedSignature } from '../../mobileid/pki/verify.ts';
-import type { JsonOption } from '../output.ts';
+import type { JsonOption } from '../shared/output.ts';
 import { printRefusal, type Row } from './output.ts';
 
 export const VALID = 'The signature is valid.';

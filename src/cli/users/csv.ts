@@ -5,10 +5,10 @@ import { everything } from '../../directory/paging.ts';
 import { publishUser } from '../../directory/published.ts';
 import type { ImportReport } from '../../directory/sources/csv/import.ts';
 import { listUsers } from '../../directory/users/user-lookup.ts';
-import { withDirectory, withDirectoryOrEmpty } from '../directory.ts';
-import { EXIT_FAILED } from '../exit.ts';
-import { readInputFile } from '../input-file.ts';
-import { type JsonOption, print, table } from '../output.ts';
+import { withDirectory, withDirectoryOrEmpty } from '../shared/directory.ts';
+import { EXIT_FAILED } from '../shared/exit.ts';
+import { readInputFile } from '../shared/input-file.ts';
+import { type JsonOption, print, table } from '../shared/output.ts';
 
 /** A smaller file is done before anyone would wonder. */
 const PROGRESS_FROM_ROWS = 5000;

@@ -2,8 +2,8 @@ import type { Directory } from '../../directory/directory.ts';
 import { publishUserDetails } from '../../directory/published.ts';
 import type { UserDetails } from '../../directory/users/user-lookup.ts';
 import type { Access } from '../../store/connection/driver.ts';
-import { withDirectory } from '../directory.ts';
-import { type JsonOption, print, table } from '../output.ts';
+import { withDirectory } from '../shared/directory.ts';
+import { type JsonOption, print, table } from '../shared/output.ts';
 
 /** Does something to a user, and prints them as they are then. */
 export async function printUser(

@@ -10,9 +10,9 @@ import {
 import { serialFromMobileId, setPin } from '../../directory/users/pins.ts';
 import { showUser } from '../../directory/users/user-lookup.ts';
 import { readSettings } from '../../server/settings/settings.ts';
-import { withDirectory } from '../directory.ts';
-import { UsageError } from '../exit.ts';
-import { type JsonOption, printList } from '../output.ts';
+import { withDirectory } from '../shared/directory.ts';
+import { UsageError } from '../shared/exit.ts';
+import { type JsonOption, printList } from '../shared/output.ts';
 import { printUser } from './output.ts';
 
 export function registerPins(command: (usage: string, description: string) => Command): void {

@@ -1,6 +1,6 @@
-import { messageOf } from '../basics/system-error.ts';
-import { SettingsError } from '../server/settings/environment.ts';
-import { WrongSecretKeyError } from '../store/vault.ts';
+import { messageOf } from '../../basics/system-error.ts';
+import { SettingsError } from '../../server/settings/environment.ts';
+import { WrongSecretKeyError } from '../../store/vault.ts';
 
 export const EXIT_FAILED = 1;
 export const EXIT_USAGE = 2;

@@ -1,12 +1,12 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { systemClock } from '../basics/clock.ts';
-import { type Directory, DirectoryError } from '../directory/directory.ts';
-import { readSettings, type StoreSettings, storeSettings } from '../server/settings/settings.ts';
-import type { Access } from '../store/connection/driver.ts';
-import { NoDatabaseError } from '../store/connection/failures.ts';
-import { openStore } from '../store/store.ts';
+import { systemClock } from '../../basics/clock.ts';
+import { type Directory, DirectoryError } from '../../directory/directory.ts';
+import { readSettings, type StoreSettings, storeSettings } from '../../server/settings/settings.ts';
+import type { Access } from '../../store/connection/driver.ts';
+import { NoDatabaseError } from '../../store/connection/failures.ts';
+import { openStore } from '../../store/store.ts';
 import { UsageError } from './exit.ts';
 import { operator } from './operator.ts';
 

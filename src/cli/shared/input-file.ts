@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
-import { messageOf } from '../basics/system-error.ts';
+import { messageOf } from '../../basics/system-error.ts';
 import { UsageError } from './exit.ts';
 
 /** Reads one byte more than `maxBytes` at most, which is enough for the caller to refuse the file. */
