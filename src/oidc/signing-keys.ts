@@ -1,7 +1,8 @@
 import type { Provider } from 'oidc-provider';
 import { ensureKeys, followSchedule, type KeyStatus, listKeys } from '../directory/keys/signing-keys.ts';
 import { OutdatedSecretKeyError, type SigningKey } from '../store/tables/signing-keys.ts';
-import { createProvider, type ProviderOptions } from './provider.ts';
+import { createProvider } from './provider.ts';
+import type { ProviderOptions } from './provider-part.ts';
 import { TOKEN_SECONDS } from './tokens/lifetimes.ts';
 
 /** oidc-provider fixes its keys at construction, so each change of them makes a new one. Hold on to none. */

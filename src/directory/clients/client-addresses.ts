@@ -28,6 +28,9 @@ export const redirectUri = urlField(
     "must use https, http on localhost, or an app's own scheme like com.example.app:",
 );
 
+/** It only names an API, and is never fetched. */
+export const apiUri = urlField('The API', () => false);
+
 /** Where we fetch keys or send a credential. */
 export const secureUri = urlField(
   'The address',

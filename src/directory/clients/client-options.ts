@@ -1,6 +1,15 @@
 import { z } from 'zod';
 import { countryField, groupField, lineField } from '../fields.ts';
-import { isAppUri, keySetText, logoutUri, redirectUri, secureUri, webOrigin } from './client-addresses.ts';
+import { attributeNameField } from '../users/attributes.ts';
+import {
+  apiUri,
+  isAppUri,
+  keySetText,
+  logoutUri,
+  redirectUri,
+  secureUri,
+  webOrigin,
+} from './client-addresses.ts';
 
 /** Besides `openid`, which every client has. */
 export const SCOPES = [
@@ -14,6 +23,18 @@ export const SCOPES = [
   'mid_cms',
 ] as const;
 export type Scope = (typeof SCOPES)[number];
+
+export const ACR_VALUES = [
+  'mid_al2_any',
+  'mid_al3_any',
+  'mid_al3_any_ch',
+  'mid_al3_simcard',
+  'mid_al3_mobileapp',
+  'mid_al4_any',
+  'mid_al4_any_ch',
+  'mid_al4_simcard',
+  'mid_al4_mobileapp',
+] as const;
 
 export const SIGNING_ALGORITHMS = ['RS256', 'PS256', 'ES256'] as const;
 export const NO_SECRET = 'A client that is public, or uses private_key_jwt, has no secret.';
@@ -39,6 +60,7 @@ function section(name: string) {
 const basics = section('Basics');
 const access = section('Who may enter, and what it learns');
 const phone = section('On the phone');
+const apis = section('APIs and tokens');
 const hardening = section('Keys and hardening');
 const flows = section('Logout and other flows');
 
@@ -74,6 +96,12 @@ export const clientOptionFields = z.strictObject({
     'What it may ask for, besides openid',
     'scope',
   ),
+  attributes: access(
+    z.array(attributeNameField).max(50).default([]),
+    'Attributes',
+    "Which of a user's own attributes it gets as claims",
+    'attribute',
+  ),
   thirdParty: access(off, 'Third party', 'Ask each person for their consent'),
   pairwise: access(
     off,
@@ -89,6 +117,7 @@ export const clientOptionFields = z.strictObject({
     'Maximum age',
     'Seconds for which a confirmation opens it. 0 asks the phone every time',
   ),
+  defaultAcr: access(z.enum(ACR_VALUES).optional(), 'Default level', 'For requests that have no acr_values'),
 
   method: phone(
     z.enum(['sim', 'app', 'any'], { error: 'The method must be sim, app or any.' }).optional(),
@@ -130,6 +159,25 @@ export const clientOptionFields = z.strictObject({
     'Seconds since the phone was located',
   ),
 
+  resource: apis(
+    apiUri.optional(),
+    'Is the API',
+    'Makes it an API, which other clients name by this address',
+  ),
+  tokenFormat: apis(
+    z.enum(['jwt', 'opaque']).default('jwt'),
+    'Token format',
+    "An API's access tokens: a JWT that it checks itself, or one that it asks us about",
+  ),
+  apis: apis(z.array(apiUri).max(100).default([]), 'May call', 'The APIs that it may ask tokens for', 'api'),
+  clientCredentials: apis(off, 'Client credentials', 'It may get tokens for those APIs with no person'),
+  refreshGrace: apis(
+    z.int().min(0).max(600).optional(),
+    'Refresh grace',
+    'Seconds within which a refresh may be repeated, as by a retry or a second tab',
+  ),
+
+  fapi2: hardening(off, 'FAPI 2.0', 'Requires PAR, PKCE, DPoP and private_key_jwt, and rules out RS256'),
   requirePkce: hardening(
     z.boolean().default(true),
     'Require PKCE',
@@ -176,7 +224,7 @@ const hasKeys = ({ jwks, jwksUri }: ClientOptions): boolean => Boolean(jwks ?? j
 const CONFLICTS: [keyof ClientOptions, (options: ClientOptions) => unknown, string][] = [
   [
     'redirectUris',
-    (o) => o.redirectUris.length === 0 && !o.ciba && !o.deviceFlow,
+    (o) => o.redirectUris.length === 0 && !o.ciba && !o.deviceFlow && !o.resource && !o.clientCredentials,
     'A client needs a redirect URI.',
   ],
   [
@@ -190,10 +238,15 @@ const CONFLICTS: [keyof ClientOptions, (options: ClientOptions) => unknown, stri
     'A country cannot be both allowed and refused.',
   ],
   ['requirePkce', (o) => o.public && !o.requirePkce, 'A public client cannot do without PKCE.'],
+  [
+    'fapi2',
+    (o) => o.fapi2 && (o.public || !o.requirePkce),
+    'A FAPI 2.0 client is not public, and sends PKCE.',
+  ],
   ['privateKeyJwt', (o) => o.privateKeyJwt && o.public, 'A public client has no key to prove itself with.'],
   [
     'jwks',
-    (o) => (o.privateKeyJwt || o.requireSignedRequest) && !hasKeys(o),
+    (o) => (o.privateKeyJwt || o.fapi2 || o.requireSignedRequest) && !hasKeys(o),
     'To check its signatures, we need its public keys or their address.',
   ],
   ['jwksUri', (o) => o.jwks && o.jwksUri, 'Give either the public keys or their address.'],
@@ -220,6 +273,11 @@ export const clientOptions = clientOptionFields.superRefine((options, context) =
   }
 });
 
-export function usesSecret(options: { public?: unknown; privateKeyJwt?: unknown }): boolean {
-  return !options.public && !options.privateKeyJwt;
+export function usesSecret(options: { public?: unknown; privateKeyJwt?: unknown; fapi2?: unknown }): boolean {
+  return !options.public && !options.privateKeyJwt && !options.fapi2;
+}
+
+/** For the tokens that we sign for it. FAPI 2.0 rules out RS256, and PS256 uses the same kind of key. */
+export function signingAlgorithmOf({ idTokenAlg, fapi2 }: ClientOptions): ClientOptions['idTokenAlg'] {
+  return fapi2 && idTokenAlg === 'RS256' ? 'PS256' : idTokenAlg;
 }

@@ -1,9 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import type { AdapterPayload } from 'oidc-provider';
 import { isAppUri, keySet } from '../../directory/clients/client-addresses.ts';
-import { usesSecret } from '../../directory/clients/client-options.ts';
+import { signingAlgorithmOf, usesSecret } from '../../directory/clients/client-options.ts';
 import { type Client, toClient } from '../../directory/clients/clients.ts';
 import type { ClientRow } from '../../store/tables/clients.ts';
+import { subjectMetadata } from '../identity/subjects.ts';
 
 /** A client's options in the library's words. */
 export function metadataOf(row: ClientRow): AdapterPayload {
@@ -23,19 +24,18 @@ export function metadataOf(row: ClientRow): AdapterPayload {
     // The library takes client_secret_post for client_secret_basic.
     token_endpoint_auth_method: client.public
       ? 'none'
-      : client.privateKeyJwt
-        ? 'private_key_jwt'
-        : 'client_secret_basic',
+      : usesSecret(client)
+        ? 'client_secret_basic'
+        : 'private_key_jwt',
     // We compare by hash. Should the library ever compare by itself, nobody knows this one.
     client_secret: usesSecret(client) ? randomBytes(32).toString('hex') : undefined,
     jwks: client.jwks === undefined ? undefined : keySet.parse(JSON.parse(client.jwks)),
     jwks_uri: client.jwksUri,
-    id_token_signed_response_alg: client.idTokenAlg,
-    require_pushed_authorization_requests: client.requirePar,
+    id_token_signed_response_alg: signingAlgorithmOf(client),
+    require_pushed_authorization_requests: client.requirePar || client.fapi2,
     require_signed_request_object: client.requireSignedRequest,
-    dpop_bound_access_tokens: client.requireDpop,
-    // The sector's address is never fetched.
-    ...(client.pairwise && { subject_type: 'pairwise', sector_identifier_uri: 'https://sector.invalid/' }),
+    dpop_bound_access_tokens: client.requireDpop || client.fapi2,
+    ...subjectMetadata(client),
 
     post_logout_redirect_uris: client.postLogoutRedirectUris,
     backchannel_logout_uri: client.backchannelLogoutUri,
@@ -50,6 +50,7 @@ function grantTypesOf(client: Client): string[] {
     client.redirectUris.length > 0 && 'authorization_code',
     client.scopes.includes('offline_access') && 'refresh_token',
     client.ciba !== undefined && 'urn:openid:params:grant-type:ciba',
+    client.clientCredentials && 'client_credentials',
     client.deviceFlow && 'urn:ietf:params:oauth:grant-type:device_code',
   ].filter((type) => type !== false);
 }

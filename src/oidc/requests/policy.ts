@@ -1,4 +1,4 @@
-import { errors, type Grant, interactionPolicy, type KoaContextWithOIDC } from 'oidc-provider';
+import { errors, interactionPolicy, type KoaContextWithOIDC } from 'oidc-provider';
 import { z } from 'zod';
 import type { Client } from '../../directory/clients/clients.ts';
 import { consentedScopes } from '../../directory/users/consents.ts';
@@ -6,7 +6,7 @@ import { REDEEM_WITHIN_MS } from '../../login/attempt/finish.ts';
 import type { Login } from '../../login/login.ts';
 import { canBeServed, demandsOf, isGoodFor, meetsClientRules } from '../../login/rules/demands.ts';
 import { entryOf } from '../clients/clients.ts';
-import { subjectAt } from '../tokens/accounts.ts';
+import { subjectAt } from '../identity/subjects.ts';
 import { currentAuthentication, freshAuthentication, proofFor } from '../tokens/proof.ts';
 import { acrOf } from './acr.ts';
 import { useUpRequest } from './one-code.ts';
@@ -21,8 +21,8 @@ const FRESH_SECONDS = REDEEM_WITHIN_MS / 1000 + 60;
 export function loginPolicy(login: Login, sessionSeconds: number): interactionPolicy.Prompt[] {
   const prompt = base().get('login');
   if (!prompt) throw new Error('oidc-provider has no login prompt');
-  const needsLogin = (context: KoaContextWithOIDC): boolean =>
-    !signInSuffices(context, login, sessionSeconds);
+  const needsLogin = async (context: KoaContextWithOIDC): Promise<boolean> =>
+    !(await signInSuffices(context, login, sessionSeconds));
   prompt.checks.add(
     new Check('sign_in_insufficient', 'End-User authentication is required', 'login_required', needsLogin),
   );
@@ -43,13 +43,17 @@ export function loginPolicy(login: Login, sessionSeconds: number): interactionPo
   return [prompt, consent, proof];
 }
 
-function signInSuffices(context: KoaContextWithOIDC, login: Login, sessionSeconds: number): boolean {
+async function signInSuffices(
+  context: KoaContextWithOIDC,
+  login: Login,
+  sessionSeconds: number,
+): Promise<boolean> {
   const { account, client, params } = context.oidc;
   const authentication = currentAuthentication(context);
   if (!account || !client || !authentication) return false;
   const entry = entryOf(client);
   const fresh = freshAuthentication(context) !== undefined;
-  if (!isTheHintedPerson(context, login, entry, account.accountId)) {
+  if (!(await isTheHintedPerson(context, login, entry, account.accountId))) {
     if (fresh) throw new errors.LoginRequired('someone else than id_token_hint names signed in');
     return false;
   }
@@ -66,16 +70,16 @@ function signInSuffices(context: KoaContextWithOIDC, login: Login, sessionSecond
 }
 
 /** The library has verified the hint, but compares it only before a login, and not after. */
-function isTheHintedPerson(
+async function isTheHintedPerson(
   { oidc }: KoaContextWithOIDC,
   { store }: Login,
   client: Client,
   userId: string,
-): boolean {
+): Promise<boolean> {
   const hint = parameters.parse(oidc.params).id_token_hint;
   if (hint === undefined) return true;
   const { sub } = hinted.parse(JSON.parse(Buffer.from(hint.split('.')[1] ?? '', 'base64url').toString()));
-  return sub === subjectAt(store.vault, client, userId);
+  return sub === (await subjectAt(store, client, userId));
 }
 
 async function needsConsent({ oidc }: KoaContextWithOIDC, login: Login): Promise<boolean> {
@@ -99,27 +103,4 @@ async function attachProof(context: KoaContextWithOIDC, login: Login): Promise<f
   Object.defineProperty(oidc, 'acr', { value: acr });
   Object.assign(oidc.claims, { proof: await proofFor(login.mobileId, authentication, scopesOf(asked)) });
   return false;
-}
-
-/** Grants the scopes that were asked for; the policy still stands between a grant and a code. */
-export async function loadGrant(context: KoaContextWithOIDC): Promise<Grant | undefined> {
-  const { client, session, account, provider, requestParamOIDCScopes: asked } = context.oidc;
-  if (!client || !session || !account) return undefined;
-  // The first hook after the library has noted a login in the sign-in.
-  const authentication = freshAuthentication(context);
-  if (authentication) Object.assign(session, { authentication });
-
-  const grantId = session.grantIdFor(client.clientId);
-  const existing = grantId ? await provider.Grant.find(grantId) : undefined;
-  const granted = new Set(existing?.getOIDCScope().split(' '));
-  const missing = [...asked].filter((scope) => !granted.has(scope));
-  // A grant's life starts anew with each confirmation, so that it outlasts every token of it.
-  const current = existing && !authentication && (existing.iat ?? 0) >= (session.loginTs ?? 0);
-  if (current && missing.length === 0) return existing;
-
-  const grant = existing ?? new provider.Grant({ accountId: account.accountId, clientId: client.clientId });
-  if (missing.length > 0) grant.addOIDCScope(missing.join(' '));
-  Object.assign(grant, { iat: undefined, exp: undefined, expiresIn: undefined });
-  await grant.save();
-  return grant;
 }

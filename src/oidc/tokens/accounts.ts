@@ -2,9 +2,8 @@ import type { Account, FindAccount } from 'oidc-provider';
 import type { Client } from '../../directory/clients/clients.ts';
 import { mayEnter } from '../../directory/users/groups.ts';
 import type { Store } from '../../store/store.ts';
-import type { Vault } from '../../store/vault.ts';
 import { entryOf } from '../clients/clients.ts';
-import { claimsFor } from './claims.ts';
+import { claimsFor } from '../identity/claims.ts';
 import { currentAuthentication, type Proof, proofIn } from './proof.ts';
 
 export function accountFinder(store: Store): FindAccount {
@@ -34,12 +33,7 @@ export async function findAccount(
     claims(use, scope) {
       // An admin may have taken a scope away since the token was made.
       const scopes = client.scopes.filter((name) => scope.split(' ').includes(name));
-      return claimsFor(scopes, { store, user, proof, use });
+      return claimsFor(scopes, { store, client, user, proof, use });
     },
   };
-}
-
-/** The `sub` by which that client knows the user. */
-export function subjectAt(vault: Vault, client: Client, userId: string): string {
-  return client.pairwise ? vault.digest(`subject at ${client.id}`, userId) : userId;
 }

@@ -1,8 +1,9 @@
 import type { AccountClaims } from 'oidc-provider';
 import type { Scope } from '../../directory/clients/client-options.ts';
+import type { Client } from '../../directory/clients/clients.ts';
 import type { Store } from '../../store/store.ts';
 import type { User } from '../../store/tables/users/users.ts';
-import type { Proof } from './proof.ts';
+import type { Proof } from '../tokens/proof.ts';
 
 const prefixed = (prefix: string, names: string): string[] =>
   names.split(' ').map((name) => `${prefix}${name}`);
@@ -25,6 +26,7 @@ type Claims = Record<string, unknown>;
 
 interface Sources {
   store: Store;
+  client: Client;
   user: User;
   proof: Proof;
   use: string;

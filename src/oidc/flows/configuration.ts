@@ -1,0 +1,76 @@
+import type { Middleware } from 'koa';
+import type { Configuration } from 'oidc-provider';
+import { LANGUAGES } from '../../basics/language.ts';
+import { readForm } from '../../pages/form.ts';
+import type { Pages } from '../../pages/pages.ts';
+import type { ProviderOptions, ProviderPart } from '../provider-part.ts';
+import { arrivalsInLine } from '../requests/arrivals.ts';
+import { loginPolicy } from '../requests/policy.ts';
+import { cibaFeature } from './ciba.ts';
+import { INTERACTION_COOKIE } from './interactions.ts';
+import { queueLogouts, withoutRetiredHint } from './logout.ts';
+import { devicePages, errorPage, logoutPages } from './protocol-pages.ts';
+
+/** The ways by which a person signs in and out. */
+export const flows: ProviderPart = {
+  configuration(options): Configuration {
+    const { login, driver, pages } = options;
+    return {
+      cookies: cookies(options),
+      interactions: {
+        policy: loginPolicy(login, options.sessionSeconds),
+        url: ({ query }, { uid }) => `${pages.site.basePath}/interaction/${uid}${languageOf(query['lang'])}`,
+      },
+      discovery: { ui_locales_supported: [...LANGUAGES] },
+      renderError: errorPage(pages),
+      features: {
+        devInteractions: { enabled: false },
+        rpInitiatedLogout: logoutPages(pages),
+        backchannelLogout: { enabled: true },
+        deviceFlow: devicePages(pages),
+        ciba: cibaFeature(login, driver),
+      },
+    };
+  },
+  adapt(provider, { login, driver, pages }, jwks) {
+    queueLogouts(provider, login);
+    provider.use(pageRequests(pages));
+    provider.use(arrivalsInLine(driver, pages));
+    provider.use(withoutRetiredHint(jwks));
+  },
+};
+
+function cookies({ issuer, login, pages }: ProviderOptions): Configuration['cookies'] {
+  const path = pages.site.basePath || '/';
+  // The prefix keeps a neighbouring subdomain from planting its own sign-in. Browsers allow it on the root path only.
+  const prefix = issuer.startsWith('https:') && path === '/' ? '__Host-' : '';
+  return {
+    keys: [login.store.vault.cookieKey],
+    names: { session: `${prefix}mid_session`, interaction: INTERACTION_COOKIE, resume: 'mid_resume' },
+    long: { httpOnly: true, sameSite: 'lax', path },
+  };
+}
+
+/** A language that was chosen on the device flow's pages lasts into the login. */
+function languageOf(chosen: unknown): string {
+  const language = LANGUAGES.find((code) => code === chosen);
+  return language ? `?lang=${language}` : '';
+}
+
+function pageRequests(pages: Pages): Middleware {
+  return async (context, next) => {
+    // Another site's form post comes without our cookies. The redirect that follows has them.
+    if (context.method === 'POST' && (context.path === '/auth' || context.path === '/session/end')) {
+      context.status = 303;
+      return context.redirect(
+        `${pages.site.basePath}${context.path}?${(await readForm(context)).toString()}`,
+      );
+    }
+    await next();
+    // The library says yes to this whenever CIBA is on.
+    if (context.path.startsWith('/.well-known/') && typeof context.body === 'object' && context.body) {
+      Object.assign(context.body, { backchannel_user_code_parameter_supported: false });
+    }
+    if (context.status === 404 && !context.body) pages.problem(context, 'not_found', 404);
+  };
+}
