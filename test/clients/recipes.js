@@ -8,11 +8,11 @@ import { certificatePem, issueCertificate, privateKeyPem } from '../../src/simul
 import { newKeys } from '../../src/simulator/pki/keys.ts';
 import { waitFor } from '../support/wait-for.js';
 
-const PAGE = readFileSync(new URL('../../docs/applications.md', import.meta.url), 'utf8');
+const PAGE = readFileSync(new URL('../../docs/recipes.md', import.meta.url), 'utf8');
 
-/** A code block of docs/applications.md, with the test's own addresses and secrets. */
+/** A code block of docs/recipes.md, with the test's own addresses and secrets. */
 export function recipe(heading, language, replacements) {
-  const section = PAGE.split(/^(?=#{2,3} )/m).find((text) => text.startsWith(`### ${heading}\n`)) ?? '';
+  const section = PAGE.split(/^(?=## )/m).find((text) => text.startsWith(`## ${heading}\n`)) ?? '';
   let code = new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\`$`, 'ms').exec(section)?.[1];
   if (!code) throw new Error(`The page has no ${language} block under "${heading}"`);
   for (const [from, to] of Object.entries(replacements)) code = code.replaceAll(from, () => to);

@@ -15,7 +15,7 @@ import { recipe, startServer, startTlsFront } from './recipes.js';
 const PYTHON = 'python3 with authlib, flask and requests';
 const SESSION_SECRET = 'a secret that only this test knows, for cookies';
 
-describeNeeding(['chromium'], 'the recipes of docs/applications.md', () => {
+describeNeeding(['chromium'], 'the recipes of docs/recipes.md', () => {
   let front, stack, browser;
   const stops = [];
   beforeAll(async () => {
