@@ -6,6 +6,9 @@ type Probe = (provider: Provider) => boolean;
 /** Everything of oidc-provider that we replace or read, and that its documentation does not promise. */
 const PRIVATE_PARTS: Record<string, Probe> = {
   'Client#compareClientSecret': ({ Client }) => isMethod(Client.prototype, 'compareClientSecret'),
+  'Client#redirectUriAllowed': ({ Client }) => isMethod(Client.prototype, 'redirectUriAllowed'),
+  'Client#postLogoutRedirectUriAllowed': ({ Client }) =>
+    isMethod(Client.prototype, 'postLogoutRedirectUriAllowed'),
   'Client#backchannelLogout': ({ Client }) => isMethod(Client.prototype, 'backchannelLogout'),
   'Client.Schema#invalidate': ({ Client }) =>
     isMethod(member(member(Client, 'Schema'), 'prototype'), 'invalidate'),

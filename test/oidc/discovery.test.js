@@ -41,9 +41,12 @@ test('discovery lists exactly what works', () => {
       'mid_location',
       'mid_cms',
     ],
-    acr_values_supported: [3, 4].flatMap((level) =>
-      ['any', 'any_ch', 'simcard', 'mobileapp'].map((way) => `mid_al${level}_${way}`),
-    ),
+    acr_values_supported: [
+      'mid_al2_any',
+      ...[3, 4].flatMap((level) =>
+        ['any', 'any_ch', 'simcard', 'mobileapp'].map((way) => `mid_al${level}_${way}`),
+      ),
+    ],
     subject_types_supported: ['public', 'pairwise'],
     claim_types_supported: ['normal'],
     ui_locales_supported: ['de', 'fr', 'it', 'en'],

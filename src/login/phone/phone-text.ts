@@ -12,6 +12,7 @@ import { WishError, type Wishes } from '../rules/wishes.ts';
 const MAX_BINDING_MESSAGE = 60;
 /** They could hide or reorder what the person confirms. A line break may stay. */
 const INVISIBLE = /(?!\n)[\p{C}\p{Default_Ignorable_Code_Point}\p{Zl}\p{Zp}]/u;
+const PLACEHOLDERS = /#CLIENT#|#SESSION#/g;
 const REFERENCE_WORD = { de: 'Referenz', fr: 'Référence', it: 'Riferimento', en: 'Reference' };
 const CODE_WORD = { de: 'Code', fr: 'Code', it: 'Codice', en: 'Code' };
 
@@ -37,7 +38,7 @@ export function phoneText(parts: TextParts, { dtbd, bindingMessage }: Wishes): s
   if (dtbd === undefined)
     return ownText(parts, `${bindingMessage ? ` (${checked(bindingMessage)})` : ''}${code}`);
 
-  const reference = dtbd.includes('#SESSION#')
+  const reference = showsReference(dtbd, parts)
     ? ''
     : ` ${REFERENCE_WORD[parts.language]}: ${parts.reference}`;
   const text = `${withPrefix(filledIn(dtbd, parts), parts.prefix)}${reference}${code}`;
@@ -79,7 +80,7 @@ function approvalFor(parts: TextParts, { type, dtbd }: TransactionApproval): Tra
     value: index === 0 ? withPrefix(filledIn(value, parts), parts.prefix) : filledIn(value, parts),
   }));
   // The type is not signed, so a reference there does not count.
-  if (!dtbd.some(({ value }) => value.includes('#SESSION#'))) {
+  if (!dtbd.some(({ value }) => showsReference(value, parts))) {
     pairs.push({ key: REFERENCE_WORD[parts.language], value: parts.reference });
   }
   if (parts.code) pairs.push({ key: CODE_WORD[parts.language], value: parts.code });
@@ -89,12 +90,17 @@ function approvalFor(parts: TextParts, { type, dtbd }: TransactionApproval): Tra
   return approval;
 }
 
-function filledIn(template: string, { application, reference }: TextParts): string {
-  const text = template.replace(/#CLIENT#|#SESSION#/g, (name) =>
-    name === '#CLIENT#' ? application : reference,
+function showsReference(template: string, { code }: TextParts): boolean {
+  return !code && template.includes('#SESSION#');
+}
+
+/** With number matching, `#SESSION#` is the code, as at Swisscom's hosted provider: a text may say to type it. */
+function filledIn(template: string, { application, reference, code }: TextParts): string {
+  const text = template.replace(PLACEHOLDERS, (name) =>
+    name === '#CLIENT#' ? application : (code ?? reference),
   );
   // In `#CLIENT#SESSION#` the two overlap, and the reference would be lost.
-  if (template.includes('#SESSION#') && !text.includes(reference))
+  if (template.includes('#SESSION#') && !template.match(PLACEHOLDERS)?.includes('#SESSION#'))
     throw new WishError('dtbd has overlapping placeholders');
   if (INVISIBLE.test(text)) throw new WishError('dtbd holds a control or invisible character');
   return text.normalize();

@@ -1,10 +1,26 @@
 import { randomBytes } from 'node:crypto';
-import type { AdapterPayload } from 'oidc-provider';
-import { isAppUri, keySet } from '../../directory/clients/client-addresses.ts';
+import type { AdapterPayload, JWKS } from 'oidc-provider';
+import { z } from 'zod';
+import { keySet } from '../../directory/clients/client-addresses.ts';
 import { signingAlgorithmOf, usesSecret } from '../../directory/clients/client-options.ts';
 import { type Client, toClient } from '../../directory/clients/clients.ts';
 import type { ClientRow } from '../../store/tables/clients.ts';
 import { subjectMetadata } from '../identity/subjects.ts';
+
+const label = z.string().min(1).optional().catch(undefined);
+/** Only what checking a signature needs. Over any malformed member, the library would refuse the whole client. */
+const publicKey = z.object({
+  kty: z.string(),
+  crv: label,
+  x: label,
+  y: label,
+  n: label,
+  e: label,
+  kid: label,
+  alg: label,
+  use: label,
+  key_ops: z.array(z.string()).optional().catch(undefined),
+});
 
 /** A client's options in the library's words. */
 export function metadataOf(row: ClientRow): AdapterPayload {
@@ -13,9 +29,6 @@ export function metadataOf(row: ClientRow): AdapterPayload {
     client_id: client.id,
     client_name: client.name,
     directory_entry: row,
-    application_type: [...client.redirectUris, ...client.postLogoutRedirectUris].some(isAppUri)
-      ? 'native'
-      : 'web',
     redirect_uris: client.redirectUris,
     response_types: client.redirectUris.length > 0 ? ['code'] : [],
     grant_types: grantTypesOf(client),
@@ -29,7 +42,7 @@ export function metadataOf(row: ClientRow): AdapterPayload {
         : 'private_key_jwt',
     // We compare by hash. Should the library ever compare by itself, nobody knows this one.
     client_secret: usesSecret(client) ? randomBytes(32).toString('hex') : undefined,
-    jwks: client.jwks === undefined ? undefined : keySet.parse(JSON.parse(client.jwks)),
+    jwks: client.jwks === undefined ? undefined : keysIn(client.jwks),
     jwks_uri: client.jwksUri,
     id_token_signed_response_alg: signingAlgorithmOf(client),
     require_pushed_authorization_requests: client.requirePar || client.fapi2,
@@ -43,6 +56,10 @@ export function metadataOf(row: ClientRow): AdapterPayload {
     backchannel_token_delivery_mode: client.ciba,
     backchannel_client_notification_endpoint: client.cibaNotificationUri,
   };
+}
+
+function keysIn(text: string): JWKS {
+  return { keys: keySet.parse(JSON.parse(text)).keys.map((key) => publicKey.parse(key)) };
 }
 
 function grantTypesOf(client: Client): string[] {

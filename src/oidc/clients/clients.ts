@@ -6,12 +6,10 @@ import {
   type Provider,
 } from 'oidc-provider';
 import { z } from 'zod';
-import { ADVISED_SECRET_LENGTH, secretMatches } from '../../directory/clients/client-secrets.ts';
 import { type Client, CONSOLE_CLIENT_ID, findClientRow, toClient } from '../../directory/clients/clients.ts';
 import type { Login } from '../../login/login.ts';
 import type { ClientRow } from '../../store/tables/clients.ts';
 import { metadataOf } from './client-metadata.ts';
-import { throttled } from './throttling.ts';
 
 const clientRow = z.object({
   id: z.string(),
@@ -24,9 +22,9 @@ const clientRow = z.object({
 /** Our own client travels along with the library's, so that a request reads it once. */
 export const EXTRA_METADATA = ['directory_entry'];
 
-/** They make a stranger prove which sector is theirs. Here an admin adds each client, and each is its own sector. */
+/** They make a stranger prove which sector and addresses are theirs. Here an admin adds each client. */
 const RULES_FOR_SELF_REGISTRATION =
-  /^pairwise |^jwks_uri is mandatory|notification_endpoint must be a https uri$/;
+  /^pairwise |^jwks_uri is mandatory|notification_endpoint must be a https uri$|must only contain web uris$/;
 const clientSchema = z.custom<{ prototype: { invalidate: unknown } }>((value) => typeof value === 'function');
 
 const entries = new WeakMap<OidcClient, Client>();
@@ -91,23 +89,8 @@ function isSame(one: ClientRow, other: ClientRow): boolean {
   );
 }
 
-export function allowsOrigin(client: OidcClient, origin: string): boolean {
-  const entry = entryOf(client);
-  const ownPages = entry.public ? entry.redirectUris.map((uri) => new URL(uri).origin) : [];
-  return origin !== 'null' && [...ownPages, ...entry.corsOrigins].includes(origin);
-}
-
-export function adaptClients(provider: Provider, login: Login): void {
-  // Only hashes are stored, which is why no method that needs the secret itself is offered.
-  provider.Client.prototype.compareClientSecret = function (
-    this: OidcClient,
-    presented: string,
-  ): Promise<boolean> {
-    const right = secretMatches(login.store.vault, entryOf(this), presented);
-    // Nobody guesses one so long, and refusing it would let a stranger stop the client.
-    if (right && presented.length >= ADVISED_SECRET_LENGTH) return Promise.resolve(true);
-    return throttled(login, `client ${this.clientId}`, right);
-  };
+/** A client that the directory accepts must work. */
+export function dropRulesForSelfRegistration(provider: Provider): void {
   const schema = clientSchema.parse(Reflect.get(provider.Client, 'Schema'));
   schema.prototype.invalidate = (message: string): void => {
     if (!RULES_FOR_SELF_REGISTRATION.test(message)) throw new errors.InvalidClientMetadata(message);

@@ -1,8 +1,12 @@
+import type { Middleware } from 'koa';
 import type { Configuration } from 'oidc-provider';
 import { SIGNING_ALGORITHMS } from '../../directory/clients/client-options.ts';
 import type { ProviderPart } from '../provider-part.ts';
-import { adaptClients, allowsOrigin, EXTRA_METADATA } from './clients.ts';
+import { allowsOrigin, compareAddresses } from './addresses.ts';
+import { dropRulesForSelfRegistration, EXTRA_METADATA } from './clients.ts';
+import { checkAssertion, checkProofAtUserinfo, isFapi } from './fapi.ts';
 import { MAX_KEY_SET_BYTES, outgoingFetch } from './outgoing.ts';
+import { compareSecrets } from './secrets.ts';
 import { throttleUserCodes } from './throttling.ts';
 
 /** How a client proves who it is, and how we reach it. */
@@ -19,10 +23,25 @@ export const clients: ProviderPart = {
       requestObjectSigningAlgValues: [...SIGNING_ALGORITHMS],
       dPoPSigningAlgValues: [...SIGNING_ALGORITHMS],
     },
-    features: { dPoP: { enabled: true } },
+    assertJwtClientAuthClaimsAndHeader: (context, claims, header) =>
+      checkAssertion(context, claims, header, login.clock),
+    features: {
+      dPoP: { enabled: true },
+      fapi: { enabled: true, profile: (_context, client) => (isFapi(client) ? '2.0' : undefined) },
+    },
   }),
   adapt(provider, { login }) {
-    adaptClients(provider, login);
+    dropRulesForSelfRegistration(provider);
+    compareAddresses(provider);
+    compareSecrets(provider, login);
     throttleUserCodes(provider, login);
+    provider.use(checkProofAtUserinfo);
+    provider.use(untypedEmptyAnswers);
   },
+};
+
+/** Revocation's has no content. oidc-client-ts refuses it as `text/plain`, and then never signs out. */
+const untypedEmptyAnswers: Middleware = async (context, next) => {
+  await next();
+  if (context.body === '') context.remove('Content-Type');
 };

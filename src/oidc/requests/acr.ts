@@ -1,35 +1,32 @@
+import type { ACR_VALUES } from '../../directory/clients/client-options.ts';
 import { type Authentication, wasSerialKnown } from '../../login/authentication.ts';
 import { WishError, type Wishes } from '../../login/rules/wishes.ts';
 
 type Level = Pick<Wishes, 'knownSerial' | 'method' | 'inSwitzerland'>;
 
-const WAYS: Record<string, Level> = {
-  any: {},
-  any_ch: { inSwitzerland: true },
-  simcard: { method: 'sim' },
-  mobileapp: { method: 'app' },
-};
-
-/** Level 4 needs a serial that was known before this login. */
+/** Level 4 needs a serial that was known before this login. Level 2 would allow a text message: we always exceed it. */
 const LEVELS = new Map<string, Level>(
-  [3, 4].flatMap((number) =>
-    Object.entries(WAYS).map(([way, level]): [string, Level] => [
-      `mid_al${number}_${way}`,
-      { ...level, knownSerial: number === 4 },
-    ]),
-  ),
+  Object.entries({
+    mid_al2_any: {},
+    mid_al3_any: {},
+    mid_al3_any_ch: { inSwitzerland: true },
+    mid_al3_simcard: { method: 'sim' },
+    mid_al3_mobileapp: { method: 'app' },
+    mid_al4_any: { knownSerial: true },
+    mid_al4_any_ch: { knownSerial: true, inSwitzerland: true },
+    mid_al4_simcard: { knownSerial: true, method: 'sim' },
+    mid_al4_mobileapp: { knownSerial: true, method: 'app' },
+  } satisfies Record<(typeof ACR_VALUES)[number], Level>),
 );
 
-export const ACR_VALUES = [...LEVELS.keys()];
-
-/** The first value that we know decides the way. Level 4 is required unless level 3 of that way is listed too. */
+/** The first value that we know decides the way. Level 4 is required unless a lower one of that way is listed too. */
 export function levelAskedFor(acrValues: string | undefined): Level {
   const known = knownOf(acrValues);
   const [first] = known;
   if (!first && acrValues?.trim()) throw new WishError('acr_values holds no level that this provider knows');
   if (!first) return {};
-  const lower = first.replace('_al4_', '_al3_');
-  return LEVELS.get(known.includes(lower) ? lower : first) ?? {};
+  const lower = ['_al3_', '_al2_'].map((level) => first.replace('_al4_', level));
+  return LEVELS.get(lower.find((name) => known.includes(name)) ?? first) ?? {};
 }
 
 /** The first value asked for that was really reached. With none asked for, the highest level. */

@@ -10,7 +10,9 @@ import { demandsOf } from '../../login/rules/demands.ts';
 import { readLoginHint } from '../../login/rules/login-hint.ts';
 import { WishError, type Wishes } from '../../login/rules/wishes.ts';
 import { entryOf } from '../clients/clients.ts';
+import { checkSignedRequest } from '../clients/fapi.ts';
 import { levelAskedFor } from './acr.ts';
+import { refuseHopeless } from './hopeless.ts';
 import { signedRequestId } from './one-code.ts';
 
 const MAX_PARAMETER_LENGTH = 8000;
@@ -73,8 +75,9 @@ export function extraParameters(login: Login): Configuration['extraParams'] {
       checkLengths(context);
       restoreOfflineAccess(context, entry);
       restoreMaxAge(context);
+      refuseHopeless(context);
       if (dtbd !== undefined) checkOriginOfDtbd(context, entry);
-      const wishes = refusing('invalid_request', () => wishesOf(parameters.parse(context.oidc.params)));
+      const wishes = refusing('invalid_request', () => wishesOf(withDefaultAcr(context, entry)));
       refusing('unmet_authentication_requirements', () => checkDemands(login, entry, wishes));
       if (dtbd !== undefined && wishes.bindingMessage !== undefined) {
         throw new errors.InvalidRequest('send either dtbd or binding_message');
@@ -92,6 +95,14 @@ export function extraParameters(login: Login): Configuration['extraParams'] {
       });
     },
   };
+}
+
+/** A pushed request gets the default only when it is opened, since a request without `openid` may not name a level. */
+function withDefaultAcr(context: KoaContextWithOIDC, { defaultAcr }: Client): Parameters {
+  const asked = parameters.parse(context.oidc.params);
+  if (!defaultAcr || asked.acr_values?.trim()) return asked;
+  if (context.oidc.route !== 'pushed_authorization_request') setParameter(context, 'acr_values', defaultAcr);
+  return { ...asked, acr_values: defaultAcr };
 }
 
 function checkDemands({ rules, log }: Login, client: Client, wishes: Wishes): void {
@@ -152,6 +163,7 @@ export function checkRequestObject(
     context.oidc.route === 'backchannel_authentication' ? ['exp', 'iat', 'nbf', 'jti'] : ['exp'];
   const missing = required.find((name) => claims[name] === undefined);
   if (missing) throw new errors.InvalidRequestObject(`Request Object is missing the '${missing}' claim`);
+  checkSignedRequest(context, claims, header);
   requestObjects.set(context, { claims, signed: header['alg'] !== 'none' });
 }
 

@@ -1,8 +1,10 @@
 import { failed, type Finding, ok, warning } from '../../basics/finding.ts';
 import { type Client, toClient } from '../../directory/clients/clients.ts';
-import { type Contract, ContractError, profileFor } from '../../login/rules/contract.ts';
+import { type Contract, profileFor } from '../../login/rules/contract.ts';
 import { demandsOf } from '../../login/rules/demands.ts';
+import { WishError } from '../../login/rules/wishes.ts';
 import { type ProfileName, swisscomName } from '../../mobileid/terms/profiles.ts';
+import { levelAskedFor } from '../../oidc/requests/acr.ts';
 import { readClientRows } from '../../store/client-rows.ts';
 
 const NAMED_CLIENTS = 5;
@@ -26,10 +28,10 @@ export async function profileNeeds(contract: Contract, databaseUrl?: string): Pr
 
 function addNeedOf(client: Client, contract: Contract, { inUse, unmet }: ProfileNeeds): void {
   try {
-    const { profile } = demandsOf(client, contract, {});
+    const { profile } = demandsOf(client, contract, levelAskedFor(client.defaultAcr));
     inUse.set(profile, [...(inUse.get(profile) ?? []), client.id]);
   } catch (error) {
-    if (!(error instanceof ContractError)) throw error;
+    if (!(error instanceof WishError)) throw error;
     unmet.push(
       failed(
         `Nobody can sign in to the client ${client.id}: ${error.message}.`,

@@ -16,6 +16,7 @@ async function pinnedUser() {
 
 describe('acr_values', () => {
   test.each([
+    ['mid_al2_any', ['mid_sim']],
     ['mid_al3_any', ['mid_sim']],
     ['mid_al4_any', ['mid_sim']],
     ['mid_al3_simcard', ['mid_sim']],
@@ -40,6 +41,40 @@ describe('acr_values', () => {
     expect(
       (await stack.signIn(number, { parameters: { acr_values: 'mid_al4_any mid_al3_any' } })).claims.acr,
     ).toBe('mid_al3_any');
+  });
+
+  test('level 2 as a fallback lets a first login in', async () => {
+    const parameters = { acr_values: 'mid_al4_any mid_al2_any' };
+    expect((await stack.signIn(await stack.addUser(), { parameters })).claims.acr).toBe('mid_al2_any');
+  });
+
+  test("a client's default is enforced for every request that names no level", async () => {
+    const application = await stack.addApplication({
+      id: 'usual',
+      defaultAcr: 'mid_al4_mobileapp',
+      ciba: 'poll',
+    });
+    for (const build of [undefined, oidc.buildAuthorizationUrlWithPAR]) {
+      for (const parameters of [{ acr_values: ' ' }, { scope: 'phone', nonce: undefined }])
+        expect((await stack.signIn(await stack.addUser(), { application, build, parameters })).error).toBe(
+          'not_allowed',
+        );
+    }
+    const number = await pinnedUser();
+    expect((await stack.signIn(number, { application })).claims.acr).toBe('mid_al4_mobileapp');
+    const parameters = { acr_values: 'mid_al3_any' };
+    expect((await stack.signIn(number, { application, parameters })).claims.acr).toBe('mid_al3_any');
+
+    stack.phone(number).configure({ answer: 'approve' });
+    const asked = await oidc.initiateBackchannelAuthentication(application.config, {
+      scope: 'openid',
+      login_hint: number,
+    });
+    const tokens = await oidc.pollBackchannelAuthenticationGrant(application.config, {
+      ...asked,
+      interval: 0.05,
+    });
+    expect(tokens.claims().acr).toBe('mid_al4_mobileapp');
   });
 
   test('a phone abroad does not reach a Swiss level', async () => {

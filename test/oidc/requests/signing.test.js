@@ -3,6 +3,7 @@ import { loadTrust } from '../../../src/mobileid/pki/trust.ts';
 import { verifySignature } from '../../../src/mobileid/pki/verify.ts';
 import { clientKeys } from '../../support/client-keys.js';
 import { useStack } from '../../support/stack.js';
+import { below } from '../../support/visitor.js';
 
 const stack = useStack();
 const build = oidc.buildAuthorizationUrlWithPAR;
@@ -47,6 +48,21 @@ test('each payment asks the phone afresh, and each token gives its own signature
   expect([first.shown.text, second.shown.text]).toEqual(texts);
   expect(await serialThatSigned(first.tokens, texts[0])).toBe(stack.phone(number).serialNumber);
   expect(await serialThatSigned(second.tokens, texts[1])).toBe(stack.phone(number).serialNumber);
+});
+
+test('with number matching, #SESSION# is the code to type, and the reference is added', async () => {
+  const matching = await stack.addApplication({ id: 'matching', ...bank, numberMatching: true });
+  const approval = JSON.stringify({ type: 'Payment', dtbd: [{ key: 'Type', value: '#SESSION#' }] });
+  for (const dtbd of ['Type #SESSION# in the browser.', approval]) {
+    const number = await stack.addUser();
+    const { visitor, page } = await stack.begin(number, asking(dtbd, { application: matching }));
+    const phone = await stack.ringing(number, page);
+    const [, code] = /Type(?:: Test:)? (\d{4})\b/.exec(phone.request.text);
+    expect(phone.request.text).toMatch(new RegExp(`Reference: ${page.reference}\\sCode: ${code}$`));
+    phone.approve();
+    const end = await visitor.outcome(await visitor.open(below(page, 'code'), { form: { code } }));
+    expect(end.callback.searchParams.has('code')).toBe(true);
+  }
 });
 
 test('a live sign-in serves neither a text nor a wish for the signature', async () => {
