@@ -1,6 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import type { Logger } from 'pino';
 import type { Clock } from '../basics/clock.ts';
+import type { Client } from '../directory/clients/clients.ts';
+import type { RecentRefusal } from '../directory/clients/recent-refusals.ts';
 import type { Directory } from '../directory/directory.ts';
 import type { ServiceHealth } from '../login/heartbeat.ts';
 import type { LoginRules } from '../login/login.ts';
@@ -40,6 +42,7 @@ export interface Administration {
   enrollment: LoginRules['enrollment'];
   consoleNumberMatching: boolean;
   proxyWarnings(adminsRequest: IncomingMessage): Promise<ProxyWarning[]>;
+  recentRefusals(client: Client): Promise<RecentRefusal[]>;
   health(): ServiceHealth;
   certificates(): CertificateInUse[];
 }

@@ -17,6 +17,8 @@ import { backchannelRequest } from '../oidc/flows/ciba.ts';
 import { consoleSignIn } from '../oidc/flows/console-sign-in.ts';
 import { interactionFinder, interactionOwner } from '../oidc/flows/interactions.ts';
 import { logoutTokens } from '../oidc/flows/logout-token.ts';
+import { refusalOf } from '../oidc/refusals/configuration.ts';
+import { RefusalJournal } from '../oidc/refusals/journal.ts';
 import { rotatingProvider } from '../oidc/signing-keys.ts';
 import { Pages, type Site } from '../pages/pages.ts';
 import { openStore, type Store } from '../store/store.ts';
@@ -100,6 +102,7 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
   const courier = new LogoutCourier(login, logoutTokens(provider.current));
   const heartbeat = new Heartbeat(login);
   const proxyWatch = new ProxyWatch(login, settings);
+  const refusals = new RefusalJournal(login);
   const administration: Administration = {
     issuer,
     store,
@@ -109,6 +112,7 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
     enrollment: rules.enrollment,
     consoleNumberMatching: rules.consoleNumberMatching,
     proxyWarnings: (request) => proxyWatch.warnings(request),
+    recentRefusals: (client) => refusals.recent(client),
     health: () => heartbeat.health,
     certificates: () => certificatesInUse(credentials.settings),
   };
@@ -128,7 +132,11 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
     routers,
     provider: provider.handle,
     log,
-    onAnswered: metrics?.onAnswered,
+    onAnswered(context, milliseconds) {
+      const refusal = refusalOf(context.req);
+      if (refusal) refusals.note(refusal);
+      metrics?.onAnswered(context, milliseconds);
+    },
     onConnection: () => driver.line.noteConnection(),
   });
 
@@ -140,6 +148,7 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
     courier,
     heartbeat,
     proxyWatch,
+    refusals,
   });
   return {
     handle: edge(issuer, settings.TRUST_PROXY, proxyWatch, app.callback()),

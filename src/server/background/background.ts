@@ -2,6 +2,7 @@ import type { Driver } from '../../login/driver/driver.ts';
 import type { Heartbeat } from '../../login/heartbeat.ts';
 import type { Login } from '../../login/login.ts';
 import type { LogoutCourier } from '../../notices/logout-courier.ts';
+import type { RefusalJournal } from '../../oidc/refusals/journal.ts';
 import type { RotatingProvider } from '../../oidc/signing-keys.ts';
 import type { LiveCredentials } from '../credentials/live-credentials.ts';
 import type { ProxyWatch } from '../http/proxy-watch/proxy-watch.ts';
@@ -14,6 +15,8 @@ const KEYS_PAUSE_MS = 1000;
 const CERTIFICATES_PAUSE_MS = 1000;
 const LOGOUTS_PAUSE_MS = 1000;
 const PROXIES_PAUSE_MS = 500;
+/** The most often that strangers' refused requests make an instance commit. */
+const REFUSALS_PAUSE_MS = 2000;
 // A round of these asks the database only if it has a reason to.
 const STEPS_PAUSE_MS = 100;
 const WATCH_PAUSE_MS = 250;
@@ -27,11 +30,12 @@ interface Parts {
   courier: LogoutCourier;
   heartbeat: Heartbeat;
   proxyWatch: ProxyWatch;
+  refusals: RefusalJournal;
 }
 
 /** Everything that the server does unasked. Stopping waits for the steps and deliveries under way. */
 export function startBackground(settings: ServerSettings, parts: Parts): Repeating {
-  const { login, driver, provider, credentials, courier, heartbeat, proxyWatch } = parts;
+  const { login, driver, provider, credentials, courier, heartbeat, proxyWatch, refusals } = parts;
   const { store, clock, log } = login;
   const atMost = (pauseMs: number): number => Math.min(pauseMs, settings.MID_POLL_MS);
   const tasks = [
@@ -41,6 +45,7 @@ export function startBackground(settings: ServerSettings, parts: Parts): Repeati
     repeat('Renewing certificates', CERTIFICATES_PAUSE_MS, log, () => credentials.renew()),
     repeat('Delivering logouts', LOGOUTS_PAUSE_MS, log, () => courier.dispatch()),
     repeat('Reporting proxies', PROXIES_PAUSE_MS, log, () => proxyWatch.tick()),
+    repeat('Storing refusals', REFUSALS_PAUSE_MS, log, () => refusals.startRound()),
     repeat('Sweeping', SWEEP_PAUSE_MS, log, () => sweep(store, clock(), settings.AUDIT_RETENTION_DAYS)),
     ...(settings.MID_HEARTBEAT
       ? [repeat('The heartbeat', atMost(HEARTBEAT_PAUSE_MS), log, () => heartbeat.keepUp())]
@@ -49,7 +54,7 @@ export function startBackground(settings: ServerSettings, parts: Parts): Repeati
   return {
     async stop() {
       await Promise.all(tasks.map((task) => task.stop()));
-      await Promise.all([driver.settled(), courier.settled()]);
+      await Promise.all([driver.settled(), courier.settled(), refusals.close()]);
     },
   };
 }

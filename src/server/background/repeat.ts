@@ -6,7 +6,12 @@ export interface Repeating {
 }
 
 /** Runs `task` now and after each pause, never two rounds at once. A failure is logged, and the next round comes. */
-export function repeat(name: string, pauseMs: number, log: Logger, task: () => Promise<void>): Repeating {
+export function repeat(
+  name: string,
+  pauseMs: number,
+  log: Logger,
+  task: () => Promise<void> | void,
+): Repeating {
   let stopped = false;
   let failing = false;
   let timer: NodeJS.Timeout | undefined;

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Context, Middleware } from 'koa';
 import type { Logger } from 'pino';
+import { refusalOf } from '../../oidc/refusals/configuration.ts';
 
 /** Asked for every few seconds. */
 const ROUTINE = /^\/(?:healthz|readyz|metrics|assets\/.*|interaction\/.*\/status)$/;
@@ -25,6 +26,8 @@ export function requestLog(log: Logger, onAnswered?: OnAnswered): Middleware {
     const route = path
       .replace(/[^/]+/g, (segment) => (PLAIN_SEGMENT.test(segment) ? segment : '*'))
       .slice(0, 200);
-    log[level]({ requestId, method, route, status, ms: Math.round(milliseconds), address }, 'Request');
+    // An error that goes back by redirect has the status of a success.
+    const error = refusalOf(context.req)?.error;
+    log[level]({ requestId, method, route, status, error, ms: Math.round(milliseconds), address }, 'Request');
   };
 }
