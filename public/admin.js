@@ -32,10 +32,12 @@ for (const input of document.querySelectorAll('input[data-max-bytes]')) {
   });
 }
 
-for (const button of navigator.clipboard ? document.querySelectorAll('[data-copy]') : []) {
+const copyButtons = navigator.clipboard ? document.querySelectorAll('[data-copy]') : [];
+for (const button of copyButtons) {
   button.hidden = false;
   button.addEventListener('click', async () => {
     await navigator.clipboard.writeText(document.getElementById(button.dataset.copy).textContent);
-    button.textContent = 'Copied';
+    // The clipboard holds one value, so only one button may say so.
+    for (const other of copyButtons) other.firstChild.data = other === button ? 'Copied' : 'Copy';
   });
 }

@@ -1,4 +1,5 @@
 import { showUser } from '../../src/directory/users/user-lookup.ts';
+import { authorize } from '../oidc/refusals/requests.js';
 import { accessibilityProblems, launchBrowser } from '../support/browser.js';
 import { userWithChangedSerial } from '../support/console.js';
 import { describeNeeding } from '../support/prerequisites.js';
@@ -116,6 +117,40 @@ describeNeeding(['chromium'], 'the console in a browser', () => {
     await follow('Make new secret');
     await press('Make new secret');
     await expectSoundPage('The secret of Example Shop');
+  });
+
+  test("a client's page passes axe and fits a phone with its refusals, and its values can be copied", async () => {
+    const redirect_uri = `https://shop.example/${'long'.repeat(40)}`;
+    for (const parameters of [
+      { redirect_uri },
+      { scope: 'openid mid_cms' },
+      { max_age: 'x' },
+      { dtbd: 'Pay' },
+    ])
+      await authorize(stack, stack.application, parameters);
+    await page.goto(`${stack.issuer}/admin/clients/shop`);
+    for (const summary of await page.locator('main summary').all()) await summary.click();
+    expect(await page.getByText(redirect_uri).isVisible()).toBe(true);
+    await expectSoundPage('Example Shop');
+
+    await page.context().grantPermissions(['clipboard-read', 'clipboard-write']);
+    await press('Copy Token');
+    await page.getByRole('button', { name: 'Copied Token' }).waitFor();
+    expect(await page.evaluate('navigator.clipboard.readText()')).toBe(`${stack.issuer}/token`);
+  });
+
+  test('without JavaScript, the form for a client is short, and its folded options can be set', async () => {
+    const storageState = await page.context().storageState();
+    const plain = await (await browser.newContext({ javaScriptEnabled: false, storageState })).newPage();
+    await plain.goto(`${stack.issuer}/admin/add-client`);
+    expect((await plain.locator('main').boundingBox()).height).toBeLessThan(2000);
+    await plain.getByLabel('Client ID').fill('tv');
+    expect(await plain.getByLabel('Device flow').isVisible()).toBe(false);
+    await plain.locator('summary', { hasText: 'Device flow' }).press('Enter');
+    await plain.getByLabel('Device flow').check();
+    await plain.getByRole('button', { name: 'Add client' }).click();
+    await plain.getByRole('link', { name: 'Done' }).click();
+    expect(await plain.getByRole('checkbox', { name: 'Device flow' }).isChecked()).toBe(true);
   });
 
   test('the warnings about the set-up pass axe and fit a phone', async () => {

@@ -19,6 +19,7 @@ export interface ShownField extends Field {
   /** Comes back with the form, and tells what the admin saw. */
   seen: string;
   problem?: string;
+  hasDefault: boolean;
 }
 
 /** A form that saves only what the admin changed, and so never undoes what someone else did meanwhile. */
@@ -66,9 +67,10 @@ export class EditForm {
     for (const { field, entry, stored } of this.#rows) {
       const problem = refusal?.problems.find((found) => found.field.split('.')[0] === field.name)?.message;
       const title = field.section ?? '';
+      const hasDefault = fingerprint(entry) === fingerprint(entryOf(field, field.default));
       sections.set(title, [
         ...(sections.get(title) ?? []),
-        { ...field, entry, seen: fingerprint(stored), problem },
+        { ...field, entry, seen: fingerprint(stored), problem, hasDefault },
       ]);
     }
     return [...sections];

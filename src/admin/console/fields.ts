@@ -7,6 +7,8 @@ export interface Field extends Omit<ClientOption, 'flag'> {
   suggestions?: string[];
   type?: 'tel';
   required?: boolean;
+  /** Folded away while it has its default and no problem. */
+  rare?: boolean;
 }
 
 /** What a field shows: one text, or a list's items. Both sides of a comparison go through here. */

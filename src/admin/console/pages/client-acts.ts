@@ -1,11 +1,11 @@
 import { type Client, removeClient } from '../../../directory/clients/clients.ts';
 import { addSecret, retireOldSecret } from '../../../directory/clients/secret-change.ts';
 import type { Gate, Question } from '../gate.ts';
-import { visitedClient } from './clients.ts';
+import { renderSecret, visitedClient } from './clients.ts';
 
 export function clientActs(gate: Gate): void {
   gate.confirmed('/clients/:id/new-secret', visitedClient, askNewSecret, async (visit, { id }) =>
-    visit.render('secret', { ...(await addSecret(visit.directory, id)), issuer: visit.parts.issuer }),
+    renderSecret(visit, await addSecret(visit.directory, id)),
   );
 
   gate.confirmed('/clients/:id/retire-secret', visitedClient, askRetire, async (visit, { id }) => {

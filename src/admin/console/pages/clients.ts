@@ -3,6 +3,7 @@ import { clientOptionFields } from '../../../directory/clients/client-options.ts
 import {
   addClient,
   type Client,
+  type ClientWithSecret,
   CONSOLE_CLIENT_ID,
   listClients,
   optionsOf,
@@ -10,6 +11,7 @@ import {
   updateClient,
 } from '../../../directory/clients/clients.ts';
 import { DirectoryError } from '../../../directory/directory.ts';
+import { endpointsOf, shownRefusals } from '../client-page.ts';
 import { EditForm } from '../edit-form.ts';
 import type { Field } from '../fields.ts';
 import type { Gate } from '../gate.ts';
@@ -22,6 +24,9 @@ const ID_FIELD: Field = {
   description: 'What the application calls itself. It cannot be changed later',
   required: true,
 };
+
+/** What most clients need. Every other option is folded away. */
+const COMMON = new Set(['name', 'redirectUris', 'public', 'groups', 'scopes']);
 
 export function clientPages(gate: Gate): void {
   gate.get('/clients', async (visit) =>
@@ -39,7 +44,7 @@ export function clientPages(gate: Gate): void {
     if (added instanceof DirectoryError)
       return visit.render('client-form', { sections: form.sections(added) }, added);
     // Shown in this answer, and never again.
-    if (added.secret) return visit.render('secret', { ...added, issuer: visit.parts.issuer });
+    if (added.secret) return renderSecret(visit, added);
     visit.done(`${added.client.name} was added.`, `/clients/${id}`);
   });
 
@@ -71,10 +76,20 @@ export async function clientNames({ directory }: Visit): Promise<(id: string) =>
   return (id) => (id === CONSOLE_CLIENT_ID ? 'This console' : (names.get(id) ?? id));
 }
 
-function renderClient(visit: Visit, client: Client, form: EditForm, refusal?: DirectoryError): Promise<void> {
+export function renderSecret(visit: Visit, { client, secret }: ClientWithSecret): Promise<void> {
+  return visit.render('secret', { client, secret, ...endpointsOf(visit.parts.issuer, client) });
+}
+
+async function renderClient(
+  visit: Visit,
+  client: Client,
+  form: EditForm,
+  refusal?: DirectoryError,
+): Promise<void> {
+  const refused = shownRefusals(client, await visit.parts.recentRefusals(client));
   return visit.render(
     'client-form',
-    { client, issuer: visit.parts.issuer, sections: form.sections(refusal) },
+    { client, ...endpointsOf(visit.parts.issuer, client), refused, sections: form.sections(refusal) },
     refusal,
   );
 }
@@ -91,6 +106,7 @@ async function optionFields({ parts }: Visit): Promise<Field[]> {
   return clientOptionList().map((option) => ({
     ...option,
     required: option.kind === 'list' && !schemas.get(option.name)?.safeParse(undefined).success,
+    rare: !COMMON.has(option.name),
     suggestions: option.name === 'groups' ? groups : undefined,
   }));
 }
