@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { apiWarnings, listApis } from '../directory/clients/apis.ts';
 import { ADVISED_SECRET_LENGTH } from '../directory/clients/client-secrets.ts';
 import {
   addClient,
@@ -66,7 +67,11 @@ async function printClient(
   flags: Flags,
   act: (directory: Directory) => Promise<ClientWithSecret>,
 ): Promise<void> {
-  const { client, secret } = await withDirectory(access, act);
+  const { client, secret, apis } = await withDirectory(access, async (directory) => ({
+    ...(await act(directory)),
+    apis: await listApis(directory.store),
+  }));
+  for (const warning of apiWarnings(apis, client)) process.stderr.write(`${warning}\n`);
   if (secret !== undefined && secret.length < ADVISED_SECRET_LENGTH) {
     process.stderr.write(`A secret of fewer than ${ADVISED_SECRET_LENGTH} characters may be guessed.\n`);
   }

@@ -28,8 +28,11 @@ export const redirectUri = urlField(
     "must use https, http on localhost, or an app's own scheme like com.example.app:",
 );
 
-/** It only names an API, and is never fetched. */
-export const apiUri = urlField('The API', () => false);
+/** It only names an API, and is never fetched. Our own scheme has the console's id, an audience of ID tokens. */
+export const apiUri = urlField(
+  'The API',
+  (url) => url.protocol === 'mobileid-oidc:' && 'has a scheme that is reserved',
+);
 
 /** Where we fetch keys or send a credential. */
 export const secureUri = urlField(

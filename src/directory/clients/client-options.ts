@@ -40,6 +40,7 @@ export const SIGNING_ALGORITHMS = ['RS256', 'PS256', 'ES256'] as const;
 export const NO_SECRET = 'A client that is public, or uses private_key_jwt, has no secret.';
 
 const AGE_RANGE = 'The maximum age of the location is a whole number of seconds, from 1 to 30 days.';
+const GRACE_RANGE = 'The refresh grace is a whole number of seconds, from 0 to 600.';
 const off = z.boolean().default(false);
 
 function confidence(label: string): z.ZodOptional<z.ZodNumber> {
@@ -165,14 +166,14 @@ export const clientOptionFields = z.strictObject({
     'Makes it an API, which other clients name by this address',
   ),
   tokenFormat: apis(
-    z.enum(['jwt', 'opaque']).default('jwt'),
+    z.enum(['jwt', 'opaque'], { error: 'The token format must be jwt or opaque.' }).default('jwt'),
     'Token format',
     "An API's access tokens: a JWT that it checks itself, or one that it asks us about",
   ),
   apis: apis(z.array(apiUri).max(100).default([]), 'May call', 'The APIs that it may ask tokens for', 'api'),
   clientCredentials: apis(off, 'Client credentials', 'It may get tokens for those APIs with no person'),
   refreshGrace: apis(
-    z.int().min(0).max(600).optional(),
+    z.int(GRACE_RANGE).min(0, GRACE_RANGE).max(600, GRACE_RANGE).optional(),
     'Refresh grace',
     'Seconds within which a refresh may be repeated, as by a retry or a second tab',
   ),
@@ -236,6 +237,21 @@ const CONFLICTS: [keyof ClientOptions, (options: ClientOptions) => unknown, stri
     'refusedCountries',
     (o) => o.refusedCountries.some((country) => o.countries.includes(country)),
     'A country cannot be both allowed and refused.',
+  ],
+  [
+    'tokenFormat',
+    (o) => o.tokenFormat === 'opaque' && !o.resource,
+    'Only an API has a token format. Give its address as the resource, or leave the format at jwt.',
+  ],
+  [
+    'tokenFormat',
+    (o) => o.tokenFormat === 'opaque' && o.public,
+    'An API with opaque tokens cannot be public: anyone could ask about them in its name.',
+  ],
+  [
+    'clientCredentials',
+    (o) => o.clientCredentials && o.public,
+    'A public client cannot use client credentials: anyone could get tokens in its name.',
   ],
   ['requirePkce', (o) => o.public && !o.requirePkce, 'A public client cannot do without PKCE.'],
   [

@@ -1,5 +1,6 @@
 import type { AdminTransaction } from '../../store/store.ts';
 import { change, type Directory, DirectoryError, recordChange } from '../directory.ts';
+import { addressConflict, apiWarnings, listApis } from './apis.ts';
 import { ADVISED_SECRET_LENGTH, hashSecret } from './client-secrets.ts';
 import {
   type Client,
@@ -57,12 +58,21 @@ export async function applyClientsFile(
           faults.push({ line: entry.line, message: error.message });
         }
       }
+      // Only now, so that an address can pass from one client to another in any order.
+      const apis = await listApis(transaction);
+      for (const { id, line } of entries) {
+        const message = addressConflict(apis, id);
+        if (message) faults.push({ line, message });
+      }
       if (faults.length > 0) throw refusalOf(faults);
       const inFile = new Set(entries.map(({ id }) => id));
-      const notInFile = (await transaction.clients.list())
-        .map(({ id }) => id)
-        .filter((id) => !inFile.has(id));
-      const applied = { dryRun, clients, notInFile, warnings: entries.flatMap(warningsAbout) };
+      const all = (await transaction.clients.list()).map(toClient);
+      const notInFile = all.map(({ id }) => id).filter((id) => !inFile.has(id));
+      const warnings = [
+        ...entries.flatMap(warningsAbout),
+        ...all.filter(({ id }) => inFile.has(id)).flatMap((client) => apiWarnings(apis, client)),
+      ];
+      const applied = { dryRun, clients, notInFile, warnings };
       if (dryRun) throw new DryRunEnded(applied);
       return applied;
     });

@@ -3,6 +3,7 @@ import type { Tables, AdminTransaction } from '../../store/store.ts';
 import type { ClientRow } from '../../store/tables/clients.ts';
 import { change, type Directory, DirectoryError, edit, parseInput, recordChange } from '../directory.ts';
 import { quoted } from '../fields.ts';
+import { noteChangeOfApis, requireOwnAddress } from './apis.ts';
 import { type ClientOptions, clientOptions, NO_SECRET, usesSecret } from './client-options.ts';
 import { hashSecret, secretOrNew } from './client-secrets.ts';
 
@@ -30,9 +31,14 @@ export function addClient(
   directory: Directory,
   input: EnteredOptions & { id: string; secret?: string },
 ): Promise<ClientWithSecret> {
-  return change(directory, (transaction) => createClient(directory, transaction, input));
+  return change(directory, async (transaction) => {
+    const added = await createClient(directory, transaction, input);
+    await requireOwnAddress(transaction, added.client);
+    return added;
+  });
 }
 
+/** The caller must see to `requireOwnAddress`, once all its changes are made. */
 export async function createClient(
   directory: Directory,
   transaction: AdminTransaction,
@@ -53,6 +59,7 @@ export async function createClient(
     createdAt: directory.clock(),
   };
   await transaction.clients.create(row);
+  if (options.resource) await noteChangeOfApis(transaction);
   for (const group of options.groups) await transaction.groups.ensure(group);
   await recordChange(directory, transaction, { event: 'client.added', clientId: id, detail: row.options });
   return { client: toClient(row), secret };
@@ -64,15 +71,18 @@ export function updateClient(directory: Directory, id: string, changes: EnteredO
     const client = await getClient(transaction, id);
     const given = Object.entries(changes).filter(([, value]) => value !== undefined);
     const merged = Object.entries({ ...optionsOf(client), ...Object.fromEntries(given) });
-    return replaceOptions(
+    const updated = await replaceOptions(
       directory,
       transaction,
       client,
       Object.fromEntries(merged.filter(([, value]) => value !== null)),
     );
+    await requireOwnAddress(transaction, updated);
+    return updated;
   });
 }
 
+/** The caller must see to `requireOwnAddress`, once all its changes are made. */
 export async function replaceOptions(
   directory: Directory,
   transaction: AdminTransaction,
@@ -90,6 +100,7 @@ export async function replaceOptions(
   if (edits.length === 0) return client;
   const dropped = !usesSecret(options) && { secretHash: null, previousSecretHash: null };
   await transaction.clients.update(client.id, { options: JSON.stringify(options), ...dropped });
+  if (options.resource !== client.resource) await noteChangeOfApis(transaction);
   for (const group of options.groups) await transaction.groups.ensure(group);
   await recordChange(directory, transaction, {
     event: 'client.changed',

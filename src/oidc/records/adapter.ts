@@ -2,7 +2,8 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Adapter, AdapterPayload } from 'oidc-provider';
 import { type Clock, later } from '../../basics/clock.ts';
 import type { NewOidcRecord, OidcRecord, OidcRecords } from '../../store/tables/oidc-records.ts';
-import { Changes, LostRace } from './changes.ts';
+import { Changes, consumingOf, LostRace, savingOf } from './changes.ts';
+import { endFamily, familyOf, presentedOf } from './families.ts';
 
 /** These are polled for, and the poller must be told that they have expired. */
 const OUTLIVE_EXPIRY = new Set(['DeviceCode', 'BackchannelAuthenticationRequest']);
@@ -31,12 +32,15 @@ export class OidcAdapter implements Adapter {
     if (read && isUnchanged(read, payload)) return;
     const record = this.#recordOf(id, payload, expiresIn);
     const { parJti } = payload;
-    await changes.add(async ({ oidcRecords }) => {
-      this.#won(id, await (read ? oidcRecords.replace(record, read.version) : oidcRecords.insert(record)));
-      // Whoever finishes must still find out whether the pushed request has given its one code.
-      if (!read && typeof parJti === 'string')
-        await oidcRecords.keepAtLeast('PushedAuthorizationRequest', parJti, record.expiresAt);
-    }, `${this.#model} ${id}`);
+    await changes.add(
+      async ({ oidcRecords }) => {
+        this.#won(id, await (read ? oidcRecords.replace(record, read.version) : oidcRecords.insert(record)));
+        // Whoever finishes must still find out whether the pushed request has given its one code.
+        if (!read && typeof parJti === 'string')
+          await oidcRecords.keepAtLeast('PushedAuthorizationRequest', parJti, record.expiresAt);
+      },
+      savingOf(this.#model, id),
+    );
   }
 
   async find(id: string): Promise<AdapterPayload | undefined> {
@@ -54,22 +58,31 @@ export class OidcAdapter implements Adapter {
   consume(id: string): Promise<void> {
     const now = this.#clock();
     const keepUntil = this.#model === 'AuthorizationCode' ? later(now, OUTLIVE_MS) : undefined;
-    return Changes.current().add(async ({ oidcRecords }) =>
-      this.#won(id, await oidcRecords.consume(this.#model, id, now, keepUntil)),
+    return Changes.current().add(
+      async ({ oidcRecords }) => this.#won(id, await oidcRecords.consume(this.#model, id, now, keepUntil)),
+      consumingOf(this.#model, id),
     );
   }
 
   destroy(id: string): Promise<void> {
     const changes = Changes.current();
     const version = ENDED_AS_READ.has(this.#model) ? changes.asRead(this.#model, id)?.version : undefined;
-    return changes.add(async ({ oidcRecords }) => {
-      const deleted = await oidcRecords.delete(this.#model, id, version);
-      this.#won(id, deleted || version === undefined);
-    }, `${this.#model} ${id}`);
+    return changes.add(
+      async ({ oidcRecords }) => {
+        const deleted = await oidcRecords.delete(this.#model, id, version);
+        this.#won(id, deleted || version === undefined);
+      },
+      savingOf(this.#model, id),
+    );
   }
 
+  /** A code or token that is revoked or reused takes only its family with it. A sign-out presents none, and ends all. */
   revokeByGrantId(grantId: string): Promise<void> {
-    return Changes.current().add(({ oidcRecords }) => oidcRecords.deleteOfGrant(this.#model, grantId));
+    const changes = Changes.current();
+    const presented = presentedOf(changes, grantId);
+    return presented
+      ? changes.add((transaction) => endFamily(transaction, presented), `family in ${grantId}`)
+      : changes.add(({ oidcRecords }) => oidcRecords.deleteOfGrant(this.#model, grantId));
   }
 
   #recordOf(id: string, payload: AdapterPayload, expiresIn: number): NewOidcRecord {
@@ -79,6 +92,7 @@ export class OidcAdapter implements Adapter {
       id,
       payload,
       alias: model === 'Session' ? payload.uid : payload.userCode,
+      family: familyOf(payload),
       grantId: payload.grantId,
       userId: payload.accountId,
       clientId: payload.clientId,

@@ -22,6 +22,10 @@ export interface ReadRecord extends OidcRecord {
 /** May run more than once, if its transaction has to be repeated. */
 type Write = (transaction: Transaction) => Promise<unknown>;
 
+/** The keys of the adapter's writes. */
+export const savingOf = (model: string, id: string): string => `${model} ${id}`;
+export const consumingOf = (model: string, id: string): string => `consumed ${model} ${id}`;
+
 const current = new AsyncLocalStorage<Changes>();
 
 /**
@@ -68,6 +72,19 @@ export class Changes {
   async add(write: Write, key: string | symbol = Symbol()): Promise<void> {
     this.#writes.set(key, write);
     if (this.#writeThrough) await this.commit();
+  }
+
+  /** Takes these writes out, for the caller to make them as part of another. */
+  withdraw(...keys: string[]): Write {
+    const writes = keys.map((key) => {
+      const write = this.#writes.get(key);
+      if (!write) throw new Error('oidc-provider has not made a write that was expected of it');
+      this.#writes.delete(key);
+      return write;
+    });
+    return async (transaction) => {
+      for (const write of writes) await write(transaction);
+    };
   }
 
   async commit(): Promise<void> {

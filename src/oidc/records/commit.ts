@@ -4,7 +4,7 @@ import type { KoaContextWithOIDC, Provider } from 'oidc-provider';
 import type { Login } from '../../login/login.ts';
 import type { Pages } from '../../pages/pages.ts';
 import { Changes, LostRace } from './changes.ts';
-import { endGrantIfReused, recordReuse } from './reuse.ts';
+import { endFamilyIfReused, recordReuse } from './reuse.ts';
 
 /** Each lost race is another's won, so this many tabs of one browser can open at the same instant. */
 const MAX_REPEATS = 50;
@@ -38,7 +38,7 @@ export function commitChanges(provider: Provider, login: Login, pages: Pages): M
       if (forBrowser) return repeat(context, provider, pages);
       const read = changes.asRead(error.model, error.id);
       if (read)
-        await endGrantIfReused(login, read, context.ip).catch((cause: unknown) => report(context, cause));
+        await endFamilyIfReused(login, read, context.ip).catch((cause: unknown) => report(context, cause));
       context.status = 400;
       context.body = read
         ? { error: 'invalid_grant', error_description: 'grant request is invalid' }

@@ -3,6 +3,7 @@ import { clientAdapter, clientFinder } from '../clients/clients.ts';
 import type { ProviderPart } from '../provider-part.ts';
 import { OidcAdapter } from './adapter.ts';
 import { commitChanges } from './commit.ts';
+import { settleRefreshes } from './refreshes.ts';
 
 /** Where the library reads and writes. */
 export const records: ProviderPart = {
@@ -15,5 +16,6 @@ export const records: ProviderPart = {
   },
   adapt(provider, { login, pages }) {
     provider.use(commitChanges(provider, login, pages));
+    provider.use(settleRefreshes(login.clock));
   },
 };

@@ -3,6 +3,7 @@ import { DAY_MS } from '../../basics/clock.ts';
 import type { Login } from '../../login/login.ts';
 import type { Transaction } from '../../store/store.ts';
 import type { ReadRecord } from './changes.ts';
+import { endFamily } from './families.ts';
 
 const owned = z.object({
   accountId: z.string().optional(),
@@ -23,8 +24,8 @@ export async function recordReuse(
   if (!grantId) return;
   if ((await transaction.counters.add(`reuse ${store.vault.digest(model, id)}`, at, DAY_MS)) > 1) return;
   const user = accountId === undefined ? undefined : await transaction.users.get(accountId);
-  // The library ends the grant only for a request that is right in every other way.
-  const ended = !(await transaction.oidcRecords.get('Grant', grantId, at));
+  // The library ends the family only for a request that is right in every other way.
+  const ended = !(await transaction.oidcRecords.get(model, id, at));
   await transaction.audit.append({
     at,
     event: model === 'RefreshToken' ? 'refresh_token.reused' : 'code.reused',
@@ -38,13 +39,12 @@ export async function recordReuse(
 }
 
 /** For two who present it at the same moment. One of them is a thief, as when the second comes later. */
-export function endGrantIfReused(login: Login, read: ReadRecord, address: string): Promise<void> {
+export function endFamilyIfReused(login: Login, read: ReadRecord, address: string): Promise<void> {
   return login.store.transaction(async (transaction) => {
     const { oidcRecords } = transaction;
     // Otherwise it lost to a revocation.
     if (!(await oidcRecords.get(read.model, read.id, login.clock()))?.consumedAt) return;
-    const { grantId } = owned.parse(read.payload);
-    if (grantId) await oidcRecords.delete('Grant', grantId);
+    await endFamily(transaction, read);
     await recordReuse(login, transaction, read, address);
   });
 }

@@ -3,6 +3,8 @@ import type { Clock } from '../../basics/clock.ts';
 
 const CODE_SECONDS = 60;
 export const TOKEN_SECONDS = 10 * 60;
+/** Short, since nothing can take a JWT back. */
+const API_TOKEN_SECONDS = 5 * 60;
 const INTERACTION_SECONDS = 30 * 60;
 const PENDING_REQUEST_SECONDS = 10 * 60;
 /** Time for the phone, and for fetching the result. */
@@ -18,7 +20,8 @@ export function lifetimes({ sessionSeconds, refreshSeconds }: Lifetimes, clock: 
     Math.floor(since + seconds - clock().getTime() / 1000);
   return {
     AuthorizationCode: CODE_SECONDS,
-    AccessToken: TOKEN_SECONDS,
+    AccessToken: (_context, { aud }) => (aud === undefined ? TOKEN_SECONDS : API_TOKEN_SECONDS),
+    ClientCredentials: API_TOKEN_SECONDS,
     IdToken: TOKEN_SECONDS,
     Interaction: INTERACTION_SECONDS,
     DeviceCode: PENDING_REQUEST_SECONDS,

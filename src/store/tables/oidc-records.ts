@@ -14,6 +14,8 @@ const OR_REPLACE = `ON CONFLICT (id) DO UPDATE SET sealed = excluded.sealed, ali
 const VERSION_LENGTH = 16;
 const AS_READ = `id = ? AND substr(sealed, 1, ${VERSION_LENGTH}) = ?`;
 
+const FAMILY = 'Family';
+
 type SealedRow = Pick<Row, 'id' | 'sealed' | 'consumedAt'>;
 
 export interface NewOidcRecord {
@@ -22,6 +24,8 @@ export interface NewOidcRecord {
   payload: Record<string, unknown>;
   /** A second name to find it by. */
   alias?: string;
+  /** Instead of an alias: the name that it shares with the other tokens of one authorization. */
+  family?: string;
   grantId?: string;
   userId?: string;
   clientId?: string;
@@ -96,6 +100,12 @@ export class OidcRecords {
     );
   }
 
+  /** False if it is gone or consumed. Otherwise nobody else changes it before this transaction ends. */
+  async hold(model: string, id: string): Promise<boolean> {
+    const touch = 'UPDATE oidc_records SET model = model WHERE id = ? AND consumed_at IS NULL';
+    return (await this.#sql.run(touch, [this.#vault.digest(model, id)])) === 1;
+  }
+
   async keepAtLeast(model: string, id: string, until: Date): Promise<void> {
     const longer = 'UPDATE oidc_records SET expires_at = ? WHERE id = ? AND expires_at < ?';
     await this.#sql.run(longer, [until, this.#vault.digest(model, id), until]);
@@ -114,6 +124,21 @@ export class OidcRecords {
     await this.#sql.run('DELETE FROM oidc_records WHERE grant_id = ? AND model = ?', [grantId, model]);
   }
 
+  /** Gives their number. Without `family`, it deletes those of the grant that have none. */
+  deleteOfFamily(models: string[], grantId: string, family: string | undefined): Promise<number> {
+    const { marks, values } = listOf(models);
+    const ofGrant = `DELETE FROM oidc_records WHERE grant_id = ? AND model IN (${marks})`;
+    return family === undefined
+      ? this.#sql.run(`${ofGrant} AND alias IS NULL`, [grantId, ...values])
+      : this.#sql.run(`${ofGrant} AND alias = ?`, [grantId, ...values, this.#vault.digest(FAMILY, family)]);
+  }
+
+  async hasAnyOfGrant(grantId: string): Promise<boolean> {
+    return (
+      (await this.#sql.rows('SELECT id FROM oidc_records WHERE grant_id = ? LIMIT 1', [grantId])).length > 0
+    );
+  }
+
   async deleteOfUsers(userIds: string[]): Promise<void> {
     const { marks, values } = listOf(userIds);
     await this.#sql.run(`DELETE FROM oidc_records WHERE user_id IN (${marks})`, values);
@@ -128,18 +153,23 @@ export class OidcRecords {
   }
 
   #toRow(record: NewOidcRecord): Omit<Row, 'consumedAt'> {
-    const { model, alias, expiresAt } = record;
+    const { model, expiresAt } = record;
     const id = this.#vault.digest(model, record.id);
     return {
       id,
       model,
       sealed: this.#vault.records.seal(JSON.stringify(record.payload), id),
-      alias: alias === undefined ? null : this.#vault.digest(model, alias),
+      alias: this.#aliasOf(record),
       grantId: record.grantId ?? null,
       userId: record.userId ?? null,
       clientId: record.clientId ?? null,
       expiresAt,
     };
+  }
+
+  #aliasOf({ model, alias, family }: NewOidcRecord): string | null {
+    if (alias !== undefined) return this.#vault.digest(model, alias);
+    return family === undefined ? null : this.#vault.digest(FAMILY, family);
   }
 
   #open(row: SealedRow | undefined): OidcRecord | undefined {
