@@ -1,4 +1,5 @@
 import type { Context } from 'koa';
+import { DAY_MS } from '../basics/clock.ts';
 import type { Client } from '../directory/clients/clients.ts';
 import type { Transaction } from '../store/store.ts';
 import type { Authentication } from './authentication.ts';
@@ -11,19 +12,44 @@ export interface Interaction {
   wishes: Wishes;
   /** Set when the person is signed in, and is asked whether the client may have these. */
   scopesToConsent?: string[];
+  /** Set when the sign-in that was asked for its consent has ended, or is another person's by now. */
+  outdated: boolean;
   uiLocales?: string;
   redirectUri?: string;
   hasResult: boolean;
   /** Where the browser goes on, once there is a result. */
   resumeUrl: string;
+  /** The browser's sign-in, if it would serve this request without the phone by now. */
+  servingSignIn(): Promise<Authentication | undefined>;
+  /** Has the request judged as if it had just arrived. That proves nothing and allows nothing. */
+  askAnew(offered?: Authentication): Promise<void>;
+  /** `start` stores `extension` with its attempt. False if another tab has changed the interaction meanwhile. */
+  withTimeForAttempt<Started>(
+    start: (extension: (transaction: Transaction) => Promise<void>) => Promise<Started>,
+  ): Promise<Started | 'too_late' | false>;
   /** Stores what `redeem` gives in the same transaction, and says whether there was anything. */
   succeed(redeem: (transaction: Transaction) => Promise<Authentication | undefined>): Promise<boolean>;
   consent(): Promise<void>;
   deny(): Promise<void>;
 }
 
-/** Finds the interaction that the browser's cookie names. */
-export type FindInteraction = (context: Context) => Promise<Interaction | undefined>;
+/** How long a browser remembers where a login came from. A tab may stay open over a weekend. */
+export const WAY_BACK_MS = 3 * DAY_MS;
+
+/** What the page of an ended interaction can offer. */
+export interface WayBack {
+  uiLocales?: string;
+  /** Takes up a request that has had no answer. */
+  retryUrl?: string;
+  home?: { name: string; url: string };
+  /** Where a device's code is typed. */
+  deviceUrl?: string;
+}
+
+/** Finds the interaction that the browser's cookie names, if it can go on. */
+export type FindInteraction = (
+  context: Context,
+) => Promise<{ interaction?: Interaction; wayBack: (uid: string) => Promise<WayBack> }>;
 
 /** Whether this browser was given that interaction's cookie. Reads no record, so the interaction may have ended. */
 export type OwnsInteraction = (context: Context, uid: string) => boolean;

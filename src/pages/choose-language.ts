@@ -11,6 +11,12 @@ export function chooseLanguage(context: Context, uiLocales = ''): Language {
   return wishes.map(languageOfTag).find(Boolean) ?? 'en';
 }
 
+/** Hands a language that was chosen with the switch on to the next page. */
+export function languageQuery({ query }: Context): string {
+  const language = LANGUAGES.find((code) => code === query['lang']);
+  return language ? `?lang=${language}` : '';
+}
+
 export function languageOfTag(tag: string): Language | undefined {
   const primary = tag.toLowerCase().split(/[-_]/)[0];
   // Swiss German is spoken; its speakers read German.

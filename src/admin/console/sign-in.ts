@@ -1,11 +1,12 @@
 import type { Context } from 'koa';
 import { z } from 'zod';
+import { WAY_BACK_MS } from '../../login/interactions.ts';
 import { Cookies } from './cookies.ts';
 import { CONSOLE_PATH, type ConsoleParts, consoleUrl } from './parts.ts';
-import { randomToken, startSession } from './session.ts';
+import { findSession, randomToken, startSession } from './session.ts';
 
-/** As long as the login page lasts. */
-const PENDING_MS = 30 * 60_000;
+/** As long as the login page leads back here. */
+const PENDING_MS = WAY_BACK_MS;
 /** One for each tab. All of them have to fit into one cookie. */
 const MAX_PENDING = 4;
 const MAX_RETURN_LENGTH = 400;
@@ -37,10 +38,13 @@ export function beginSignIn(parts: ConsoleParts, context: Context): void {
 
 export async function finishSignIn(parts: ConsoleParts, context: Context): Promise<void> {
   const cookies = new Cookies(parts, context);
-  const { state, code } = context.query;
+  const { state, code, error } = context.query;
   const all = cookies.read('sign_ins', pendingSignIns) ?? [];
   const pending = all.find((entry) => entry.state === state);
   const who = pending && typeof code === 'string' && (await parts.signIn.redeem(code, pending.verifier));
+  // An old tab: its login page has expired, or another tab has opened the console. The gate decides what it gets.
+  if (!who && (error === 'login_required' || (await findSession(parts, context))))
+    return seeOther(context, consoleUrl(parts, pending?.returnTo));
   if (!pending || !who || !(await startSession(parts, context, who)))
     return showOutside(parts, context, 'not_signed_in');
   cookies.write(

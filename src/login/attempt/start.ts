@@ -4,7 +4,7 @@ import { failAttempt } from '../../directory/audit/attempt-records.ts';
 import type { Client } from '../../directory/clients/clients.ts';
 import type { Msisdn } from '../../mobileid/terms/msisdn.ts';
 import { transactionTimeoutMs } from '../../mobileid/terms/timeouts.ts';
-import type { Tables } from '../../store/store.ts';
+import type { Tables, Transaction } from '../../store/store.ts';
 import type { Demands } from '../../store/tables/attempt-details.ts';
 import type { Attempt } from '../../store/tables/attempts.ts';
 import type { User } from '../../store/tables/users/users.ts';
@@ -29,6 +29,8 @@ export interface AttemptRequest {
   language: Language;
   /** What this way of signing in adds to the demands. */
   circumstances?: Pick<Demands, 'termsAccepted' | 'appReturnUrl' | 'backchannel'>;
+  /** Stored with an attempt that may ring. If it throws, there is no attempt. */
+  alongside?: (transaction: Transaction) => Promise<void>;
 }
 
 export interface Started {
@@ -98,7 +100,8 @@ export async function storeAttempt(
       expiresAt: later(now, transactionTimeoutMs(demands.profile)),
       dueAt: later(now, LEASE_MS),
     });
-    if (!refusal) return { attempt, toSend: { user } };
-    return { attempt: (await failAttempt(transaction, attempt, refusal, now)) ?? attempt };
+    if (refusal) return { attempt: (await failAttempt(transaction, attempt, refusal, now)) ?? attempt };
+    await request.alongside?.(transaction);
+    return { attempt, toSend: { user } };
   });
 }

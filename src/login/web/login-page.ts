@@ -7,14 +7,16 @@ import { ANYWHERE, type Pages } from '../../pages/pages.ts';
 import type { Attempt } from '../../store/tables/attempts.ts';
 import { awaitsCode } from '../attempt/number-matching.ts';
 import { RETRY_AFTER_SECONDS } from '../driver/driver.ts';
-import type { Interaction } from '../interactions.ts';
+import type { Interaction, WayBack } from '../interactions.ts';
 import type { LoginRules } from '../login.ts';
 import { demandsOf } from '../rules/demands.ts';
+import { showEnded } from './ended-page.ts';
 
 interface Surroundings {
   pages: Pages;
   rules: LoginRules;
   outage: boolean;
+  wayBack: () => Promise<WayBack>;
 }
 
 /** The answers that one request for an interaction's page can get. */
@@ -65,7 +67,17 @@ export class LoginPage {
   }
 
   resume(): void {
-    this.goTo(this.interaction.resumeUrl);
+    this.goTo(this.#resumeUrl());
+  }
+
+  /**
+   * A browser holds every redirect after the login form to its `form-action`, also the application's own, which may
+   * lead anywhere. So a browser gets a page in between, which goes on by itself.
+   */
+  resumeFromForm(): void {
+    if (this.context.get('Sec-Fetch-Dest') !== 'document') return this.resume();
+    const locals = { onwardUrl: this.#resumeUrl(), oneLanguage: true };
+    return this.#surroundings.pages.render(this.context, { view: 'onward', language: this.language, locals });
   }
 
   showFailure({ msisdn, error, portalUrl, findings, demands }: Attempt): void {
@@ -94,8 +106,14 @@ export class LoginPage {
   }
 
   /** Another tab has just redeemed the approval. */
-  showUsed(): void {
-    this.#render('problem', { problem: 'expired' }, 400);
+  async showUsed(): Promise<void> {
+    const { pages, wayBack } = this.#surroundings;
+    showEnded(pages, this.context, { ...(await wayBack()), retryUrl: undefined });
+  }
+
+  async showTooLate(): Promise<void> {
+    const { pages, wayBack } = this.#surroundings;
+    showEnded(pages, this.context, await wayBack());
   }
 
   reload(): void {
@@ -111,10 +129,17 @@ export class LoginPage {
     this.context.redirect(url);
   }
 
-  /** A language chosen with the switch travels in the URL, so that each tab keeps its own. */
   #url(action = ''): string {
-    const query = this.context.query['lang'] === undefined ? '' : `?lang=${this.language}`;
-    return `${this.#surroundings.pages.site.basePath}/interaction/${this.interaction.uid}${action}${query}`;
+    return `${this.#surroundings.pages.site.basePath}/interaction/${this.interaction.uid}${action}${this.#query()}`;
+  }
+
+  #resumeUrl(): string {
+    return `${this.interaction.resumeUrl}${this.#query()}`;
+  }
+
+  /** A language chosen with the switch travels in the URL, so that each tab keeps its own. */
+  #query(): string {
+    return this.context.query['lang'] === undefined ? '' : `?lang=${this.language}`;
   }
 
   #render(view: string, locals: Record<string, unknown>, status = 200): void {

@@ -2,13 +2,16 @@ import { Router, type RouterContext, type RouterMiddleware } from '@koa/router';
 import { parseMsisdn } from '../../mobileid/terms/msisdn.ts';
 import { readForm } from '../../pages/form.ts';
 import type { Pages } from '../../pages/pages.ts';
+import type { Attempt } from '../../store/tables/attempts.ts';
 import { redeem, refuse } from '../attempt/finish.ts';
 import { tryCode } from '../attempt/number-matching.ts';
+import { attemptToJoin } from '../attempt/start.ts';
 import type { Driver } from '../driver/driver.ts';
 import type { FindInteraction, OwnsInteraction } from '../interactions.ts';
 import type { Login } from '../login.ts';
 import { isOpen } from '../rules/limits.ts';
 import { allowsNumber } from '../rules/wishes.ts';
+import { showEnded } from './ended-page.ts';
 import { knownBrowser, markBrowser } from './known-browser.ts';
 import { LoginPage } from './login-page.ts';
 import { holdStatus, reportExpired, reportStatus } from './status.ts';
@@ -30,16 +33,15 @@ type Handler = (dependencies: Dependencies, page: LoginPage) => Promise<void>;
  */
 export function loginRoutes(dependencies: Dependencies): Router {
   const { login, pages, findInteraction, ownsInteraction, heartbeat } = dependencies;
-  const showExpired = (context: RouterContext): void => pages.problem(context, 'expired', 400);
   const route =
-    (handler: Handler, expired = showExpired): RouterMiddleware =>
+    (handler: Handler, expired?: (context: RouterContext) => void): RouterMiddleware =>
     async (context) => {
-      const interaction = await findInteraction(context);
-      if (!interaction || interaction.uid !== context.params['uid']) return expired(context);
-      return handler(
-        dependencies,
-        new LoginPage(context, interaction, { pages, rules: login.rules, outage: heartbeat.down }),
-      );
+      const uid = context.params['uid'] ?? '';
+      const { interaction, wayBack } = await findInteraction(context);
+      if (interaction?.uid !== uid)
+        return expired ? expired(context) : showEnded(pages, context, await wayBack(uid));
+      const surroundings = { pages, rules: login.rules, outage: heartbeat.down, wayBack: () => wayBack(uid) };
+      return handler(dependencies, new LoginPage(context, interaction, surroundings));
     };
 
   const router = new Router({ prefix: '/interaction/:uid' });
@@ -58,13 +60,24 @@ export function loginRoutes(dependencies: Dependencies): Router {
   router.post('/consent', route(consent));
   router.post('/cancel', route(cancel));
   router.get('/abort', route(returnToApplication));
+  // A form's answer stays in the history, and its language switch leads here.
+  router.get(
+    ['/code', '/consent', '/cancel'],
+    route(async (_, page) => page.reload()),
+  );
+  // Where a login ends up that cannot be resumed. It never leads there again.
+  router.get(
+    '/ended',
+    route((_, page) => page.showTooLate()),
+  );
   return router;
 }
 
 /** The form, the wait or the error; or onwards, once approved. Reloading it is the whole flow without JavaScript. */
 async function show({ login, driver, pages }: Dependencies, page: LoginPage): Promise<void> {
   const { interaction } = page;
-  if (interaction.hasResult) return page.resume();
+  if (interaction.outdated) await interaction.askAnew();
+  if (interaction.outdated || interaction.hasResult) return page.resume();
   if (interaction.scopesToConsent) return page.showConsent();
   let attempt = await login.store.attempts.latestOf(interaction.uid);
   if (attempt?.state === 'approved') {
@@ -76,9 +89,19 @@ async function show({ login, driver, pages }: Dependencies, page: LoginPage): Pr
     }
     attempt = await login.store.attempts.latestOf(interaction.uid);
   }
+  const signIn = (!attempt || wentUnanswered(attempt)) && (await interaction.servingSignIn());
+  if (signIn && (!attempt || attempt.msisdn === signIn.msisdn)) {
+    await interaction.askAnew(signIn);
+    return page.resume();
+  }
   if (!attempt) return page.showForm();
   if (isOpen(attempt)) return page.showWait(attempt, login.clock());
   return attempt.state === 'failed' ? page.showFailure(attempt) : page.showUsed();
+}
+
+/** As when the phone was busy with another tab's request. Any other failure is for the person to read. */
+function wentUnanswered({ error }: Attempt): boolean {
+  return error === 'timeout' || error === 'phone_busy';
 }
 
 async function submit({ login, driver }: Dependencies, page: LoginPage): Promise<void> {
@@ -87,7 +110,13 @@ async function submit({ login, driver }: Dependencies, page: LoginPage): Promise
   const form = await readForm(context);
   const msisdn = parseMsisdn(form.get('msisdn') ?? '');
   if (!msisdn || !allowsNumber(interaction.wishes, msisdn)) return page.showInvalidNumber(form);
-  const attempt = await driver.start({
+  // Whoever types another number wants to be someone else.
+  const signIn = await interaction.servingSignIn();
+  if (signIn?.msisdn === msisdn && !(await attemptToJoin(login.store, interaction.uid))) {
+    await interaction.askAnew(signIn);
+    return page.resumeFromForm();
+  }
+  const request = {
     interactionUid: interaction.uid,
     client: interaction.client,
     msisdn,
@@ -99,7 +128,11 @@ async function submit({ login, driver }: Dependencies, page: LoginPage): Promise
       termsAccepted: form.has('terms'),
       appReturnUrl: page.offersApp() && !form.has('elsewhere') ? page.absoluteUrl() : undefined,
     },
-  });
+  };
+  const attempt = await interaction.withTimeForAttempt((alongside) =>
+    driver.start({ ...request, alongside }),
+  );
+  if (attempt === 'too_late') return page.showTooLate();
   return typeof attempt === 'string' ? page.showTurnedAway(form, attempt) : page.reload();
 }
 
@@ -113,7 +146,7 @@ async function submitCode({ login, driver }: Dependencies, page: LoginPage): Pro
 
 async function consent(_dependencies: Dependencies, page: LoginPage): Promise<void> {
   const { interaction } = page;
-  if (!interaction.scopesToConsent || interaction.hasResult) return page.reload();
+  if (!interaction.scopesToConsent || interaction.outdated || interaction.hasResult) return page.reload();
   await interaction.consent();
   page.resume();
 }

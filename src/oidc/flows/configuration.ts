@@ -1,15 +1,21 @@
 import type { Middleware } from 'koa';
 import type { Configuration } from 'oidc-provider';
 import { LANGUAGES } from '../../basics/language.ts';
+import { languageQuery } from '../../pages/choose-language.ts';
 import { readForm } from '../../pages/form.ts';
 import type { Pages } from '../../pages/pages.ts';
 import type { ProviderOptions, ProviderPart } from '../provider-part.ts';
 import { arrivalsInLine } from '../requests/arrivals.ts';
 import { loginPolicy } from '../requests/policy.ts';
 import { cibaFeature } from './ciba.ts';
-import { INTERACTION_COOKIE } from './interactions.ts';
+import { INTERACTION_COOKIE, offerInteractions } from './interactions.ts';
 import { queueLogouts, withoutRetiredHint } from './logout.ts';
 import { devicePages, errorPage, logoutPages } from './protocol-pages.ts';
+import { noteDevice } from './tabs/begun-device.ts';
+import { keepCookieWhenAskingAnew } from './tabs/live-sign-in.ts';
+import { keepFormsOpen } from './tabs/open-forms.ts';
+import { keepCookiesToTheBound } from './tabs/time.ts';
+import { leaveWaysBack } from './tabs/way-back.ts';
 
 /** The ways by which a person signs in and out. */
 export const flows: ProviderPart = {
@@ -19,24 +25,33 @@ export const flows: ProviderPart = {
       cookies: cookies(options),
       interactions: {
         policy: loginPolicy(login, options.sessionSeconds),
-        url: ({ query }, { uid }) => `${pages.site.basePath}/interaction/${uid}${languageOf(query['lang'])}`,
+        url: (context, { uid }) => `${pages.site.basePath}/interaction/${uid}${languageQuery(context)}`,
       },
       discovery: { ui_locales_supported: [...LANGUAGES] },
       renderError: errorPage(pages),
       features: {
         devInteractions: { enabled: false },
-        rpInitiatedLogout: logoutPages(pages),
+        rpInitiatedLogout: logoutPages(options),
         backchannelLogout: { enabled: true },
-        deviceFlow: devicePages(pages),
+        deviceFlow: devicePages(options),
         ciba: cibaFeature(login, driver),
       },
     };
   },
-  adapt(provider, { login, driver, pages }, jwks) {
+  adapt(provider, options, jwks) {
+    const { login, driver, pages } = options;
+    offerInteractions(provider, options);
     queueLogouts(provider, login);
     provider.use(pageRequests(pages));
     provider.use(arrivalsInLine(driver, pages));
     provider.use(withoutRetiredHint(jwks));
+    keepCookiesToTheBound(provider, options);
+    keepCookieWhenAskingAnew(provider);
+    keepFormsOpen(provider, options);
+    leaveWaysBack(provider, options);
+    provider.on('interaction.started', (context) =>
+      noteDevice(options, context, context.oidc.entities.Interaction?.uid),
+    );
   },
 };
 
@@ -49,12 +64,6 @@ function cookies({ issuer, login, pages }: ProviderOptions): Configuration['cook
     names: { session: `${prefix}mid_session`, interaction: INTERACTION_COOKIE, resume: 'mid_resume' },
     long: { httpOnly: true, sameSite: 'lax', path },
   };
-}
-
-/** A language that was chosen on the device flow's pages lasts into the login. */
-function languageOf(chosen: unknown): string {
-  const language = LANGUAGES.find((code) => code === chosen);
-  return language ? `?lang=${language}` : '';
 }
 
 function pageRequests(pages: Pages): Middleware {

@@ -53,7 +53,7 @@ export async function useUpRequest(
   });
 }
 
-function pushedIdOf(interaction: Interaction | undefined): string | undefined {
+export function pushedIdOf(interaction: Interaction | undefined): string | undefined {
   return interaction && 'parJti' in interaction && typeof interaction.parJti === 'string'
     ? interaction.parJti
     : undefined;

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import type { Client } from '../../directory/clients/clients.ts';
 import { consentedScopes } from '../../directory/users/consents.ts';
 import { REDEEM_WITHIN_MS } from '../../login/attempt/finish.ts';
+import type { Authentication } from '../../login/authentication.ts';
 import type { Login } from '../../login/login.ts';
 import { canBeServed, demandsOf, isGoodFor, meetsClientRules } from '../../login/rules/demands.ts';
 import { entryOf } from '../clients/clients.ts';
@@ -10,12 +11,17 @@ import { subjectAt } from '../identity/subjects.ts';
 import { currentAuthentication, freshAuthentication, proofFor } from '../tokens/proof.ts';
 import { acrOf } from './acr.ts';
 import { useUpRequest } from './one-code.ts';
-import { parameters, scopesOf, wishesOf } from './parameters.ts';
+import { type Parameters, parameters, scopesOf, wishesOf } from './parameters.ts';
 
 const { Check, Prompt, base } = interactionPolicy;
 const hinted = z.object({ sub: z.string().optional() });
 /** Time to redeem a confirmation and come here. A consent page or a redirect can be left lying far longer. */
 const FRESH_SECONDS = REDEEM_WITHIN_MS / 1000 + 60;
+
+interface Request {
+  client: Client;
+  asked: Parameters;
+}
 
 /** Each step runs only once those before it need nothing: the login page, the consent page, then the tokens' proof. */
 export function loginPolicy(login: Login, sessionSeconds: number): interactionPolicy.Prompt[] {
@@ -26,6 +32,19 @@ export function loginPolicy(login: Login, sessionSeconds: number): interactionPo
   prompt.checks.add(
     new Check('sign_in_insufficient', 'End-User authentication is required', 'login_required', needsLogin),
   );
+  // The form is where an account is chosen, so this is a login. The prompt of that name only makes the value valid.
+  prompt.checks.add(
+    new Check(
+      'account_not_selected',
+      'End-User authentication is required',
+      'account_selection_required',
+      ({ oidc }) => oidc.prompts.has('select_account') && !oidc.result?.login,
+    ),
+  );
+  const selectAccount = new Prompt({ name: 'select_account', requestable: true });
+  selectAccount.checks.clear();
+  // For flows/tabs/time.ts.
+  prompt.details = () => ({ since: login.clock().getTime() });
 
   const consent = new Prompt({ name: 'consent', requestable: true });
   // `prompt=consent` stays a valid thing to send for a client that needs none.
@@ -40,7 +59,7 @@ export function loginPolicy(login: Login, sessionSeconds: number): interactionPo
     { name: 'proof' },
     new Check('never', 'never prompts', (context) => attachProof(context, login)),
   );
-  return [prompt, consent, proof];
+  return [prompt, selectAccount, consent, proof];
 }
 
 async function signInSuffices(
@@ -51,32 +70,41 @@ async function signInSuffices(
   const { account, client, params } = context.oidc;
   const authentication = currentAuthentication(context);
   if (!account || !client || !authentication) return false;
-  const entry = entryOf(client);
+  const request = { client: entryOf(client), asked: parameters.parse(params) };
   const fresh = freshAuthentication(context) !== undefined;
-  if (!(await isTheHintedPerson(context, login, entry, account.accountId))) {
+  if (!(await isTheHintedPerson(login, request, account.accountId))) {
     if (fresh) throw new errors.LoginRequired('someone else than id_token_hint names signed in');
     return false;
   }
-  const { rules, clock } = login;
-  const age = clock().getTime() / 1000 - authentication.at;
   // That attempt was made for this very request, and met its wishes.
-  if (fresh && age < FRESH_SECONDS) return meetsClientRules(authentication, entry, rules);
-  const asked = parameters.parse(params);
-  const maxAge = Math.min(sessionSeconds, entry.maxAge ?? Infinity, Number(asked.max_age ?? Infinity));
-  if (maxAge === 0 || age >= maxAge) return false;
+  if (fresh && ageOf(login, authentication) < FRESH_SECONDS)
+    return meetsClientRules(authentication, request.client, login.rules);
+  return earlierLoginServes(login, sessionSeconds, request, authentication);
+}
+
+export function earlierLoginServes(
+  login: Login,
+  sessionSeconds: number,
+  { client, asked }: Request,
+  earlier: Authentication,
+): boolean {
+  const maxAge = Math.min(sessionSeconds, client.maxAge ?? Infinity, Number(asked.max_age ?? Infinity));
+  if (maxAge === 0 || ageOf(login, earlier) >= maxAge) return false;
   const wishes = wishesOf(asked);
-  if (!canBeServed(entry, rules, wishes)) return false;
-  return isGoodFor(authentication, entry, demandsOf(entry, rules, wishes), wishes);
+  if (!canBeServed(client, login.rules, wishes)) return false;
+  return isGoodFor(earlier, client, demandsOf(client, login.rules, wishes), wishes);
+}
+
+function ageOf({ clock }: Login, { at }: Authentication): number {
+  return clock().getTime() / 1000 - at;
 }
 
 /** The library has verified the hint, but compares it only before a login, and not after. */
-async function isTheHintedPerson(
-  { oidc }: KoaContextWithOIDC,
+export async function isTheHintedPerson(
   { store }: Login,
-  client: Client,
+  { client, asked: { id_token_hint: hint } }: Request,
   userId: string,
 ): Promise<boolean> {
-  const hint = parameters.parse(oidc.params).id_token_hint;
   if (hint === undefined) return true;
   const { sub } = hinted.parse(JSON.parse(Buffer.from(hint.split('.')[1] ?? '', 'base64url').toString()));
   return sub === (await subjectAt(store, client, userId));

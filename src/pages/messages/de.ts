@@ -179,6 +179,12 @@ export const de: Messages = {
       advice: 'Laden Sie die Seite gleich nochmals. Hält der Fehler an, melden Sie ihn Ihrem Support.',
     },
   },
+  ended: {
+    advice: 'Er ist abgelaufen oder wurde schon verwendet, vielleicht in einem anderen Tab.',
+    device:
+      'Er ist abgelaufen oder wurde schon verwendet. Ist Ihr Gerät noch nicht verbunden, beginnen Sie dort neu und geben Sie den neuen Code ein.',
+  },
+  signedIn: 'Sie sind bereits angemeldet',
   consent: {
     title: (application) => `${application} den Zugriff erlauben?`,
     lead: 'Diese Anwendung wird von Dritten betrieben. Sie möchte erhalten:',

@@ -167,6 +167,12 @@ export const en: Messages = {
       advice: 'Reload this page in a moment. If this persists, tell your administrator.',
     },
   },
+  ended: {
+    advice: 'It has expired or was already used, perhaps in another tab.',
+    device:
+      'It has expired or was already used. If your device is not connected yet, start again on it and enter its new code.',
+  },
+  signedIn: 'You are already signed in',
   consent: {
     title: (application) => `Allow ${application} access?`,
     lead: 'This application is run by someone else. It asks for:',

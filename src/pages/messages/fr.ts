@@ -175,6 +175,12 @@ export const fr: Messages = {
       advice: 'Rechargez la page dans un instant. Si cela persiste, avertissez votre support.',
     },
   },
+  ended: {
+    advice: 'Il a expiré ou a déjà servi, peut-être dans un autre onglet.',
+    device:
+      'Il a expiré ou a déjà servi. Si votre appareil n’est pas encore connecté, recommencez sur celui-ci et saisissez son nouveau code.',
+  },
+  signedIn: 'Votre session est déjà ouverte',
   consent: {
     title: (application) => `Autoriser l’accès à ${application}\u202f?`,
     lead: 'Cette application est exploitée par un tiers. Elle demande\u202f:',

@@ -171,6 +171,12 @@ export const it: Messages = {
       advice: 'Ricarichi la pagina tra un momento. Se il problema persiste, avvisi il suo supporto.',
     },
   },
+  ended: {
+    advice: 'È scaduto o è già stato usato, forse in un’altra scheda.',
+    device:
+      'È scaduto o è già stato usato. Se il dispositivo non è ancora collegato, ricominci da lì e inserisca il nuovo codice.',
+  },
+  signedIn: 'Ha già effettuato l’accesso',
   consent: {
     title: (application) => `Consentire l’accesso a ${application}?`,
     lead: 'Questa applicazione è gestita da terzi. Chiede:',

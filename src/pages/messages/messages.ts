@@ -54,6 +54,9 @@ export interface Messages {
     string
   >;
   problems: Record<Problem, Notice>;
+  /** For an expired page that knows where its login came from. */
+  ended: { advice: string; device: string };
+  signedIn: string;
   consent: {
     title: (application: string) => string;
     lead: string;
