@@ -4,7 +4,18 @@ import { found } from '../support/prerequisites.js';
 import { temporaryFolder } from '../support/temporary-folder.js';
 import { startServer } from './recipes.js';
 
-const MODULES = ['mpm_event', 'authn_core', 'authz_core', 'authz_user', 'auth_openidc', 'dir', 'include'];
+const MODULES = [
+  'mpm_event',
+  'authn_core',
+  'authz_core',
+  'authz_user',
+  'auth_openidc',
+  'dir',
+  'include',
+  'headers',
+  'proxy',
+  'proxy_http',
+];
 
 /** What a site behind the module gets to see. */
 const SITE = ['REMOTE_USER', 'OIDC_CLAIM_phone_number', 'OIDC_access_token']

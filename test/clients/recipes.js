@@ -16,7 +16,7 @@ export function recipe(heading, language, replacements) {
   let code = new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\`$`, 'ms').exec(section)?.[1];
   if (!code) throw new Error(`The page has no ${language} block under "${heading}"`);
   for (const [from, to] of Object.entries(replacements)) code = code.replaceAll(from, () => to);
-  const elsewhere = /https?:\/\/(?!127\.0\.0\.1:)\S+/.exec(code);
+  const elsewhere = /https?:\/\/(?!127\.0\.0\.1[:/])\S+/.exec(code);
   if (elsewhere) throw new Error(`The recipe would leave this machine, for ${elsewhere[0]}`);
   return code;
 }
