@@ -40,7 +40,11 @@ export function endpointsOf(
 /** The newest of each kind comes first, so that a flood of one kind hides no other. */
 export function shownRefusals(client: Client, refusals: RecentRefusal[]): ShownRefusal[] {
   const options = clientOptionList();
-  const values = new Map<string, unknown>(Object.entries(optionsOf(client)));
+  const ownPages = client.public ? client.redirectUris.map((uri) => new URL(uri).origin) : [];
+  const corsOrigins = [...new Set([...ownPages, ...client.corsOrigins])].filter(
+    (origin) => origin !== 'null',
+  );
+  const values = new Map<string, unknown>(Object.entries({ ...optionsOf(client), corsOrigins }));
   const isNewestOfKind = (refusal: RecentRefusal): boolean =>
     refusals.find(({ kind }) => kind === refusal.kind) === refusal;
   return refusals

@@ -29,7 +29,13 @@ export async function factsOf(context: AnyContext, fault: Fault, store: Store): 
       .filter((value) => typeof value === 'string')
       .slice(0, MAX_VALUES);
   const route = oidc?.route ?? 'unknown';
-  const facts = { ...fault, endpoint: ENDPOINTS[route] ?? route, origin: context.get('Origin'), parameter };
+  const facts = {
+    ...fault,
+    endpoint: ENDPOINTS[route] ?? route,
+    path: context.path,
+    origin: context.get('Origin'),
+    parameter,
+  };
   if (oidc?.client) return { ...facts, client: entryOf(oidc.client) };
   // Many requests are refused before the library has looked their client up.
   const id = oidc?.entities.AccessToken?.clientId ?? parameter('client_id')[0] ?? '';

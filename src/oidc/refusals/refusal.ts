@@ -18,6 +18,7 @@ export interface Facts extends Fault {
   unknownId?: string;
   /** The id came in the secret's place. */
   swapped?: boolean;
+  path: string;
   origin: string;
   parameter: (name: string) => string[];
 }

@@ -7,7 +7,7 @@ import { createLog } from '../../../src/server/log.ts';
 import { startService } from '../../../src/server/service.ts';
 import { serverSettings } from '../../../src/server/settings/server-settings.ts';
 import { readSettings } from '../../../src/server/settings/settings.ts';
-import { authorize } from '../../oidc/refusals/requests.js';
+import { authorize, post } from '../../oidc/refusals/requests.js';
 import { signInAdmin, textOf } from '../../support/console.js';
 import { describeEachDatabase } from '../../support/databases.js';
 import { whileTableRefuses } from '../../support/interference.js';
@@ -51,6 +51,14 @@ describeEachDatabase("a client's recent refusals", (newDatabase) => {
     );
     expect(page.html).not.toMatch(/<b>|private-\d|href="https:\/\/wiki/);
     expect(kindsOn(await admin.get('/clients/shop'))).toEqual([]);
+  });
+
+  test("show a public client's own origin among the registered ones", async () => {
+    const spa = await stack.addApplication({ id: 'spa', public: true });
+    await post(stack, spa, '/token/revocation', { token: 'any' }, { origin: 'https://www.spa.example' });
+    expect(textOf(await admin.get('/clients/spa'))).toContain(
+      'Sent https://www.spa.example Registered https://spa.example Option',
+    );
   });
 
   test('come from other instances, where a flood is answered during an import and displaces only its like', async () => {

@@ -1,3 +1,5 @@
+import { generateKeyPairSync } from 'node:crypto';
+import { SignJWT } from 'jose';
 import { clientOptionList } from '../../../src/directory/clients/client-option-list.ts';
 import { setUserEnabled } from '../../../src/directory/users/users.ts';
 import { afterNextRead } from '../../support/interference.js';
@@ -7,14 +9,23 @@ import { authorize, basic, linesAbout, post } from './requests.js';
 const DEVICE_CODE = 'urn:ietf:params:oauth:grant-type:device_code';
 const ELSEWHERE = 'https://elsewhere.example';
 
+const newKey = () => generateKeyPairSync('ec', { namedCurve: 'P-256' });
+
 const stack = useStack();
 const clients = {};
 beforeAll(async () => {
   clients.shop = stack.application;
   for (const options of [
     { id: 'spa', public: true, deviceFlow: true },
-    { id: 'strict', requirePar: true, requireDpop: true },
+    { id: 'strict', requirePar: true, clientCredentials: true },
     { id: 'narrow', scopes: [], method: 'sim', countries: ['DE'], apis: ['https://api.example'] },
+    { id: 'ledger', resource: 'https://ledger.example' },
+    { id: 'batch', clientCredentials: true, requireDpop: true, apis: ['https://ledger.example'] },
+    {
+      id: 'keyed',
+      privateKeyJwt: true,
+      jwks: JSON.stringify({ keys: [newKey().publicKey.export({ format: 'jwk' })] }),
+    },
   ])
     clients[options.id] = await stack.addApplication(options);
 });
@@ -31,6 +42,17 @@ const refresh = (tokens) =>
 const signIn = async () =>
   stack.signIn(await stack.addUser(), { parameters: { scope: 'openid offline_access' } });
 
+const OWN_TOKEN = { grant_type: 'client_credentials' };
+
+async function assertingWithNewKey({ id }) {
+  const client_assertion = await new SignJWT({ iss: id, sub: id, aud: stack.issuer, jti: 'once' })
+    .setProtectedHeader({ alg: 'ES256' })
+    .setExpirationTime('1m')
+    .sign(newKey().privateKey);
+  const client_assertion_type = 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer';
+  return post(stack, { id }, '/token', { ...CODE, client_assertion, client_assertion_type });
+}
+
 // prettier-ignore
 test.each([
   ['shop', 'authorization', 'invalid_request', /no PKCE/, '--no-pkce', asking(NO_PKCE)],
@@ -44,6 +66,15 @@ test.each([
   ['strict', 'authorization', 'invalid_request', /PAR/, '--no-require-par', asking({})],
   ['narrow', 'authorization', 'unmet_authentication_requirements', /method/, '--method', asking({ scope: 'openid', acr_values: 'mid_al3_mobileapp' })],
   ['narrow', 'authorization', 'unmet_authentication_requirements', /Switzerland/, '--country CH', asking({ scope: 'openid', acr_values: 'mid_al3_any_ch' })],
+  ['shop', 'authorization', 'invalid_scope', /openid is missing/, undefined, asking({ scope: 'user.read', nonce: undefined })],
+  ['narrow', 'authorization', 'invalid_target', /may not call/, '--api', asking({ scope: 'openid', resource: ELSEWHERE })],
+  ['narrow', 'authorization', 'invalid_target', /no client is that API/, '--resource', asking({ scope: 'openid', resource: 'https://api.example' })],
+  ['shop', 'token', 'unauthorized_client', /client credentials/, '--client-credentials', posting('/token', OWN_TOKEN)],
+  ['strict', 'token', 'invalid_target', /no API/, '--api', posting('/token', OWN_TOKEN)],
+  ['batch', 'token', 'invalid_grant', /DPoP/, '--no-require-dpop', posting('/token', OWN_TOKEN)],
+  ['keyed', 'token', 'invalid_client', /no assertion/, '--no-private-key-jwt', posting('/token', CODE, basic('keyed', 'any'))],
+  ['keyed', 'token', 'invalid_client', /key that is not registered/, '--jwks', assertingWithNewKey],
+  ['shop', 'token', 'invalid_client', /with an assertion/, '--private-key-jwt', assertingWithNewKey],
   ['shop', 'PAR', 'invalid_request', /no PKCE/, '--no-pkce', posting('/request', { client_id: 'shop', response_type: 'code', scope: 'openid' })],
   ['shop', 'token', 'invalid_grant', /code is unknown/, undefined, posting('/token', CODE)],
   ['shop', 'token', 'invalid_client', /secret is wrong/, undefined, posting('/token', CODE, basic('shop', 'wrong'))],
@@ -78,6 +109,30 @@ test('everyday answers are for debugging only, and a success has no line', async
     { level: 'debug', error: 'authorization_pending' },
     { level: 'debug', error: 'login_required' },
   ]);
+});
+
+test('a code that is redeemed wrongly, or twice, says how', async () => {
+  const number = await stack.addUser();
+  const { visitor, request, page } = await stack.begin(number);
+  (await stack.ringing(number, page)).approve();
+  const code = (await visitor.outcome(page)).callback.searchParams.get('code');
+  const right = { ...CODE, code, code_verifier: request.verifier, redirect_uri: clients.shop.redirectUri };
+  const cause = async (changes, client = clients.shop) =>
+    (await refused(post(stack, client, '/token', { ...right, ...changes })))?.cause;
+  expect(await cause({ code_verifier: 'v'.repeat(43) })).toContain('code_verifier');
+  expect(await cause({ redirect_uri: ELSEWHERE })).toContain('that the login began with');
+  expect(await cause({}, clients.narrow)).toContain('another client');
+  expect([await cause(), await cause()]).toEqual([undefined, 'The code was used before.']);
+});
+
+test('a mistyped code for a device is no fault of the client', async () => {
+  const started = await post(stack, clients.spa, '/device/auth', { scope: 'openid' });
+  const visitor = stack.visitor();
+  const form = await visitor.open((await started.json()).verification_uri);
+  const xsrf = /name="xsrf" value="([^"]+)"/.exec(form.html)[1];
+  await visitor.open(form.url, { form: { xsrf, user_code: 'BBBB-BBBB' } });
+  const line = stack.logged.findLast(({ msg }) => msg === 'Refused');
+  expect(line).toMatchObject({ level: 'info', endpoint: 'device', error: 'invalid_user_code' });
 });
 
 test('a refresh token that comes twice names --refresh-grace, also when the commit is what refuses it', async () => {

@@ -1,6 +1,6 @@
 import { IGNORED_RETURN, NO_ENDPOINT } from '../faults.ts';
 import { redactedAddress } from '../redact.ts';
-import type { Facts, Rule } from '../refusal.ts';
+import type { Explanation, Facts, Rule } from '../refusal.ts';
 
 const ONLY_IF_KNOWN = "Register only an address that the application's owner has given you.";
 
@@ -55,23 +55,38 @@ export const ADDRESSES: Rule[] = [
       advice: ONLY_IF_KNOWN,
       option: '--cors-origin',
     },
-  (facts) => {
-    if (facts.error !== 'invalid_target') return false;
-    const asked = facts.parameter('resource');
-    const foreign = asked.some((api) => !facts.client?.apis.includes(api));
-    if (!foreign && (asked.length > 0 || facts.client?.apis.length)) return false;
-    return {
-      kind: 'api',
-      cause: foreign ? 'The client may not call this API.' : 'The client has no API that it may call.',
-      sent: sentAs('resource', facts),
-      advice: `The API needs a client of its own, with --resource. ${ONLY_IF_KNOWN}`,
-      option: '--api',
-    };
-  },
-  ({ error }) =>
-    error === NO_ENDPOINT && {
+  (facts) => facts.error === 'invalid_target' && refusedApi(facts),
+  (facts) =>
+    facts.error === NO_ENDPOINT && {
       kind: 'endpoint',
       cause: 'No endpoint takes this method at this path.',
+      sent: redactedAddress(facts.path, facts),
       advice: "Have the application use discovery, or copy the endpoints from the client's page.",
     },
 ];
+
+function refusedApi(facts: Facts): Explanation | undefined {
+  const { text, client, parameter } = facts;
+  const sent = sentAs('resource', facts);
+  if (text.includes('no API is registered'))
+    return {
+      kind: 'unknown_api',
+      cause: 'The client may call this API, but no client is that API.',
+      sent,
+      advice: 'Add the API as a client of its own.',
+      option: '--resource',
+    };
+  if (text.includes('no --group of that API'))
+    return { kind: 'api_group', cause: "The user is in none of the API's groups.", sent };
+  if (text.includes('may call no API'))
+    return { kind: 'no_api', cause: 'The client has no API that it may call.', option: '--api' };
+  if (!text.includes('--api') && parameter('resource').every((api) => client?.apis.includes(api)))
+    return undefined;
+  return {
+    kind: 'api',
+    cause: 'The client may not call this API.',
+    sent,
+    advice: ONLY_IF_KNOWN,
+    option: '--api',
+  };
+}

@@ -31,7 +31,7 @@ export const EVERYDAY: Rule[] = [
   (facts) =>
     (facts.error === 'access_denied' || facts.error === 'expired_token') &&
     facts.endpoint !== 'CIBA' &&
-    !/scope/.test(facts.text) && {
+    !facts.text.includes('scope') && {
       kind: 'person',
       level: 'info',
       cause: `The login did not succeed: ${redactedMessage(facts) || 'no reason is known'}.`,

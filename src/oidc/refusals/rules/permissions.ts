@@ -41,7 +41,7 @@ export const PERMISSIONS: Rule[] = [
     };
   },
   ({ text }) =>
-    /openid scope|no scope was granted|no known scope|scope must .*openid/.test(text) && {
+    /openid scope|no scope was granted|ask for openid/.test(text) && {
       kind: 'openid',
       cause: 'The scope openid is missing.',
       advice: 'Have the application ask for it. Scopes are separated by spaces.',
