@@ -26,7 +26,9 @@ export function hideStrayResources({ OIDCContext }: Provider): void {
       // The client, and what its request object says, are known only later.
       Object.defineProperty(params, 'resource', {
         get: () => (callsNoApi(this) ? undefined : request.resource),
-        set: (value: unknown) => (request.resource = value),
+        set(value: unknown) {
+          request.resource = value;
+        },
       });
     },
   });
