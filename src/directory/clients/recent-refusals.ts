@@ -1,10 +1,11 @@
 import { z } from 'zod';
-import { DAY_MS, later } from '../../basics/clock.ts';
+import { DAY_MS } from '../../basics/clock.ts';
 import type { Tables } from '../../store/store.ts';
 import type { Client } from './clients.ts';
 
 const MODEL = 'Refusals';
-const KEPT_MS = 7 * DAY_MS;
+/** Nothing that a stranger's request stores lasts longer. */
+const KEPT_MS = DAY_MS;
 const KEPT_PER_KIND = 5;
 const KEPT_PER_CLIENT = 50;
 const MAX_TRIES = 3;
@@ -53,8 +54,9 @@ export async function storeRefusals(
 ): Promise<boolean> {
   for (let tries = 0; tries < MAX_TRIES; tries++) {
     const before = await oidcRecords.get(MODEL, clientId, EVER);
-    const payload = { refusals: combined([...fresh, ...refusalsIn(before?.payload, now)]) };
-    const record = { model: MODEL, id: clientId, clientId, payload, expiresAt: later(now, KEPT_MS) };
+    const refusals = combined([...fresh, ...refusalsIn(before?.payload, now)]);
+    const expiresAt = new Date((refusals[0]?.lastAt ?? 0) + KEPT_MS);
+    const record = { model: MODEL, id: clientId, clientId, payload: { refusals }, expiresAt };
     if (await (before ? oidcRecords.replace(record, before.version) : oidcRecords.insert(record)))
       return true;
   }

@@ -102,16 +102,16 @@ describeEachDatabase("a client's recent refusals", (newDatabase) => {
     expect(await stored('busy')).toMatchObject([{ count: 300 }]);
   });
 
-  test('end after a week, and with their client', async () => {
+  test('end after a day, and with their client', async () => {
     const gone = await stack.addApplication({ id: 'gone' });
     const inDays = (days) => new Date(stack.clock().getTime() + days * DAY_MS);
     const store = (kind, at) =>
       storeRefusals(stack.store, 'gone', [refusal({ kind, count: 1, lastAt: at.getTime() })], at);
     await store('first', inDays(0));
-    await store('second', inDays(6));
-    expect(await stored('gone', inDays(8))).toMatchObject([{ kind: 'second' }]);
-    await store('third', inDays(14));
-    expect(await stored('gone', inDays(14))).toMatchObject([{ kind: 'third' }]);
+    await store('second', inDays(0.75));
+    expect(await stored('gone', inDays(1.25))).toMatchObject([{ kind: 'second' }]);
+    await store('third', inDays(2));
+    expect(await stored('gone', inDays(2))).toMatchObject([{ kind: 'third' }]);
 
     await authorize(stack, gone, NO_PKCE);
     await removeClient(stack.directory, 'gone');
