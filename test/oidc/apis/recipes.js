@@ -10,8 +10,9 @@ export async function startRecipe(heading, { issuer, rootFile, secret = '' }) {
   const section = PAGE.split(/^(?=## )/m).find((text) => text.startsWith(`## ${heading}\n`)) ?? '';
   const written = /^```js\n(.*?)^```$/ms.exec(section)?.[1];
   if (!written?.includes(ISSUER)) throw new Error(`The page has no program for ${ISSUER} under "${heading}"`);
-  const { port, close } = await listen('127.0.0.1', 0);
-  await close();
+  const free = await listen('127.0.0.1', 0);
+  const { port } = free;
+  await free.close();
   const code = written.replaceAll(ISSUER, issuer).replace('the-client-secret', secret).replace('3000', port);
   const stop = await startServer([process.execPath, '--input-type=module', '--eval', code], {
     port,

@@ -32,7 +32,7 @@ describeEachDatabase('tokens of one browser', (newDatabase) => {
       number,
       visitor,
       arrive,
-      async tab(scope = OFFLINE, how, build) {
+      tab: async (scope = OFFLINE, how, build) => {
         const { request, page } = await arrive(scope, build);
         const redeem = () => request.finish(page.callback, how);
         return Object.assign(await redeem(), { redeem });
