@@ -110,9 +110,11 @@ async function submit({ login, driver }: Dependencies, page: LoginPage): Promise
   const form = await readForm(context);
   const msisdn = parseMsisdn(form.get('msisdn') ?? '');
   if (!msisdn || !allowsNumber(interaction.wishes, msisdn)) return page.showInvalidNumber(form);
+  const isUnderWay = async (): Promise<boolean> =>
+    (await attemptToJoin(login.store, interaction.uid)) !== undefined;
   // Whoever types another number wants to be someone else.
   const signIn = await interaction.servingSignIn();
-  if (signIn?.msisdn === msisdn && !(await attemptToJoin(login.store, interaction.uid))) {
+  if (signIn?.msisdn === msisdn && !(await isUnderWay())) {
     await interaction.askAnew(signIn);
     return page.resumeFromForm();
   }
@@ -132,7 +134,7 @@ async function submit({ login, driver }: Dependencies, page: LoginPage): Promise
   const attempt = await interaction.withTimeForAttempt((alongside) =>
     driver.start({ ...request, alongside }),
   );
-  if (attempt === 'too_late') return page.showTooLate();
+  if (attempt === 'too_late') return (await isUnderWay()) ? page.reload() : page.showTooLate();
   return typeof attempt === 'string' ? page.showTurnedAway(form, attempt) : page.reload();
 }
 

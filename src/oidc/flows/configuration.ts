@@ -80,6 +80,9 @@ function pageRequests(pages: Pages): Middleware {
     if (context.path.startsWith('/.well-known/') && typeof context.body === 'object' && context.body) {
       Object.assign(context.body, { backchannel_user_code_parameter_supported: false });
     }
+    // The library's form that sends a link's code by itself would drop the language.
+    if (context.method === 'GET' && context.path === '/device' && typeof context.body === 'string')
+      context.body = context.body.replace('/device">', `/device${languageQuery(context)}">`);
     if (context.status === 404 && !context.body) pages.problem(context, 'not_found', 404);
   };
 }

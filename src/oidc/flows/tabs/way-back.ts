@@ -15,8 +15,9 @@ import { seal, unseal } from './sealed.ts';
  */
 
 const COOKIE = 'mid_back';
-/** Browsers drop a cookie of more than 4096 bytes, and proxies limit an answer's headers to about as much. */
-const MAX_LENGTH = 1600;
+/** Proxies limit an answer's headers to 4096 bytes, and one answer may leave two notes. */
+const MAX_BYTES = 1000;
+const MAX_SHORT_TEXT = 128;
 
 const text = z.string().optional();
 const request = z.object({ client_id: z.string(), redirect_uri: text, state: text, ui_locales: text });
@@ -28,14 +29,15 @@ const note = request.extend({
 });
 
 export function leaveWaysBack(provider: Provider, options: ProviderOptions): void {
+  const ended = new WeakMap<Context, Interaction>();
   provider.on('interaction.started', (context) => {
     const { Interaction: started } = context.oidc.entities;
     if (!started) return;
-    leaveNote(options, context, started, repetitionOf(options, started));
     const earlier = ended.get(context);
-    if (earlier) leaveNote(options, context, earlier, pathOf(options, started.uid));
+    if (earlier)
+      leaveNote(options, context, earlier, { retry: pathOf(options, started.uid), overwrite: true });
+    leaveNote(options, context, started, { retry: repetitionOf(options, started) });
   });
-  const ended = new WeakMap<Context, Interaction>();
   provider.on('interaction.destroyed', (interaction) => {
     const context = Provider.ctx;
     if (!context) return;
@@ -75,14 +77,19 @@ function leaveNote(
   options: ProviderOptions,
   context: KoaContextWithOIDC,
   { uid, params, deviceCode }: Interaction,
-  retry?: string,
+  { retry, overwrite }: { retry?: string; overwrite?: boolean } = {},
 ): void {
   const { store, clock } = options.login;
   const asked = request.parse(params);
-  const basics = { ...asked, until: clock().getTime() + WAY_BACK_MS, device: deviceCode !== undefined };
-  const shortest = { ...basics, state: undefined, ui_locales: asked.ui_locales?.slice(0, 50) };
-  const fitting = [{ ...basics, retry }, basics, shortest].find(
-    (candidate) => (Buffer.byteLength(JSON.stringify(candidate)) * 4) / 3 <= MAX_LENGTH,
+  const basics = {
+    ...asked,
+    state: asked.state && asked.state.length <= MAX_SHORT_TEXT ? asked.state : undefined,
+    ui_locales: asked.ui_locales?.slice(0, MAX_SHORT_TEXT),
+    until: clock().getTime() + WAY_BACK_MS,
+    device: deviceCode !== undefined,
+  };
+  const fitting = [{ ...basics, retry }, basics].find(
+    (candidate) => Buffer.byteLength(JSON.stringify(candidate)) <= MAX_BYTES,
   );
   if (!fitting) return;
   context.cookies.set(COOKIE, seal(store.vault, `way back ${uid}`, fitting), {
@@ -90,6 +97,7 @@ function leaveNote(
     maxAge: WAY_BACK_MS,
     sameSite: 'lax',
     signed: false,
+    overwrite,
     // A browser that has too many cookies gives these up first.
     priority: 'low',
   });
