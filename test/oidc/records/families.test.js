@@ -130,7 +130,8 @@ describeEachDatabase('tokens of one browser', (newDatabase) => {
       const told = await Promise.all(
         endpoint.bodies.map(async (body) => (await verifiedLogout(stack, body)).sid),
       );
-      expect(told.toSorted()).toEqual([tabs[0].claims().sid, tabs[2].claims().sid].toSorted());
+      expect(told).toHaveLength(2);
+      expect(new Set(told)).toEqual(new Set(tabs.map((tokens) => tokens.claims().sid)));
       await endpoint.close();
     });
 
