@@ -90,14 +90,15 @@ describeNeeding(['chromium'], 'the login page in a browser', () => {
     expect(phone.received).toBe(1);
   });
 
-  test('two logins in two tabs stay apart', async () => {
+  test('two logins in two tabs each answer their own request', async () => {
     const first = await waitingPage();
     const second = await first.page.context().newPage();
-    await second.goto((await application.begin()).url.href);
+    const request = await application.begin();
+    await second.goto(request.url.href);
     first.phone.approve();
     await expectArrival(first);
     await second.reload();
-    expect(await second.getByLabel('Mobile number').isVisible()).toBe(true);
+    await expectArrival({ page: second, request, number: first.number });
   });
 
   test('it works without JavaScript', async () => {
@@ -134,6 +135,7 @@ describeNeeding(['chromium'], 'the login page in a browser', () => {
     await waitFor(() => seen.length >= since + 2);
     expect(seen.slice(since, since + 2)).toEqual(['status', 'status']);
     await form.continue();
+    await page.locator('[data-error=cancelled]').waitFor();
   });
 
   test('an answer by form_post gets through', async () => {

@@ -59,6 +59,20 @@ describeNeeding(['chromium'], 'old tabs in a browser', () => {
     }
   });
 
+  test('the page that leads an old form on has a button too', async () => {
+    const [context, number] = [await browser.newContext(), await stack.addUser()];
+    stack.phone(number).configure({ answer: 'approve' });
+    const [first, second] = [await open(context), await open(context)];
+    await enter(first, number);
+    await arrival(first);
+    // A browser stays where it is for this status.
+    await second.route(/\/auth\//, (route) => route.fulfill({ status: 204 }), { times: 1 });
+    await Promise.all([second.waitForResponse(/\/auth\//), enter(second, number)]);
+    expect(await accessibilityProblems(second)).toEqual([]);
+    await second.getByRole('link', { name: 'Continuer' }).click();
+    await arrival(second);
+  });
+
   test('an expired form leads to a new one', async () => {
     const page = await open(await browser.newContext({ viewport: { width: 375, height: 720 } }));
     stack.clock.advance(31 * 60_000);
