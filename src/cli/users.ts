@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
 import { everything } from '../directory/paging.ts';
 import { publishPersonalData, publishUser } from '../directory/published.ts';
+import { readAssignment } from '../directory/users/attributes.ts';
 import { eraseUser, exportPersonalData } from '../directory/users/personal-data.ts';
-import { type ListedUser, listUsers, showUser } from '../directory/users/user-lookup.ts';
+import { bySub, fullNameOf, type ListedUser, listUsers, showUser } from '../directory/users/user-lookup.ts';
 import { addUser, setUserEnabled, updateUser } from '../directory/users/users.ts';
 import { withDirectory } from './shared/directory.ts';
 import { UsageError } from './shared/exit.ts';
@@ -11,9 +12,13 @@ import { jsonArray, type JsonOption, print, printList, stream } from './shared/o
 import { registerCsv } from './users/csv.ts';
 import { printUser } from './users/output.ts';
 import { querySerial, registerPins } from './users/pins.ts';
+import { registerSubs } from './users/subs.ts';
 
 interface DetailOptions extends JsonOption {
   name?: string;
+  givenName?: string;
+  familyName?: string;
+  attribute?: string[];
   username?: string;
   email?: string;
   group?: string[];
@@ -24,15 +29,16 @@ export function register(program: Command): void {
   const users = commandGroup(
     program,
     'users',
-    'manage the people who may sign in; a sub may stand for a number',
+    'manage the people who may sign in; a sub, or sub:SUB, may stand for a number',
   );
   const { command } = users;
 
   withDetails(command('add <number>', 'add a user'))
+    .option('--sub <sub>', 'the sub that they had at another provider, instead of a random one')
     .option('--serial <serial>', "pin this Mobile ID serial now, instead of the first login's")
     .option('--query-serial', 'pin the serial that Mobile ID has for the number today')
     .action(add);
-  command('list [search]', 'list users: all, or those with a number, serial or part of a name')
+  command('list [search]', 'list users: all, or those with a number, serial, sub or part of a name')
     .option('--group <group>', 'only members of this group')
     .action(list);
   command('show <number>', 'show one user, with former and refused serials').action(
@@ -55,6 +61,7 @@ export function register(program: Command): void {
     printUser('change', options, (directory) => setUserEnabled(directory, who, true)),
   );
   registerPins(command);
+  registerSubs(command);
   registerCsv(users.group);
   command('data <number>', 'print everything held on one person, as JSON').action(async (who: string) => {
     print(
@@ -78,15 +85,26 @@ export function register(program: Command): void {
 function withDetails(command: Command): Command {
   return command
     .option('--name <name>', 'full name')
+    .option('--given-name <name>', 'given name')
+    .option('--family-name <name>', 'family name')
+    .option(
+      '--attribute <name=value>',
+      'a claim for the clients that are given it (repeatable); others stay',
+      collect,
+    )
     .option('--username <name>', 'the name that applications get as preferred_username')
     .option('--email <address>', 'e-mail address')
     .option('--group <group>', 'a group to be in (repeatable)', collect)
     .option('--admin', 'give the admin role');
 }
 
-function detailsOf({ name, username, email, group, admin }: DetailOptions): Parameters<typeof updateUser>[2] {
+function detailsOf(options: DetailOptions): Parameters<typeof updateUser>[2] {
+  const { name, givenName, familyName, attribute, username, email, group, admin } = options;
   return {
     name: orNull(name),
+    givenName: orNull(givenName),
+    familyName: orNull(familyName),
+    attributes: attribute && Object.fromEntries(attribute.map(readAssignment)),
     username: orNull(username),
     email: orNull(email),
     groups: group?.filter(Boolean),
@@ -96,14 +114,14 @@ function detailsOf({ name, username, email, group, admin }: DetailOptions): Para
 
 async function add(
   number: string,
-  options: DetailOptions & { serial?: string; querySerial?: boolean },
+  options: DetailOptions & { sub?: string; serial?: string; querySerial?: boolean },
 ): Promise<void> {
   if (options.querySerial && options.serial) throw new UsageError('Give either --serial or --query-serial.');
   return printUser('create', options, async (directory) => {
     const serial = options.querySerial ? await querySerial(number) : options.serial;
     return addUser(
       directory,
-      { ...detailsOf(options), number, serial },
+      { ...detailsOf(options), number, serial, sub: options.sub },
       options.querySerial ? 'profile_query' : 'admin',
     );
   });
@@ -122,8 +140,8 @@ function list(search: string | undefined, options: JsonOption & { group?: string
 function rowOf(user: ListedUser): string[] {
   const state = user.enabled ? 'enabled' : 'disabled';
   return [
-    user.msisdn ?? user.id,
-    user.name ?? '',
+    user.msisdn ?? bySub(user.id),
+    fullNameOf(user) ?? '',
     state,
     user.pin?.serial ?? '',
     user.lastLoginAt?.toISOString() ?? '',

@@ -62,6 +62,15 @@ export const usernameField = lineField('The username', 100)
   .toLowerCase()
   .regex(/^\S*$/, { error: (issue) => `The username ${quoted(issue.input)} holds a space.` });
 
+/** Never trimmed or folded: applications compare it character by character. */
+export const subField = z
+  .string()
+  .min(1, 'The sub is empty.')
+  .max(255, 'The sub is longer than 255 characters.')
+  .regex(/^(?! )[ -~]*(?<! )$/, {
+    error: (issue) => `The sub ${quoted(issue.input)} must be printable ASCII, with no space at either end.`,
+  });
+
 /** A row's id, which also comes as text from a URL or a command line. */
 export const idField = z.coerce
   .number('The id is not a number.')

@@ -16,9 +16,13 @@ export const publishedUser = z.object({
   sub: z.string(),
   number: text.describe('E.164. Null once the number was freed'),
   name: text,
+  givenName: text,
+  familyName: text,
   username: text,
   email: text,
   groups: z.array(z.string()),
+  attributes: z.record(z.string(), z.string()),
+  clientSubs: z.record(z.string(), z.string()).describe("Their subs for single clients, by the client's id"),
   enabled: z.boolean(),
   admin: z.boolean(),
   serial: text.describe('The pinned serial'),
@@ -97,7 +101,13 @@ export const publishedPersonalData = z.object({
   user: publishedUserDetails,
   auditRecords: z.array(publishedAuditRecord),
   evidence: z.array(publishedEvidence),
-  consents: z.array(z.object({ clientId: z.string(), scopes: z.array(z.string()) })),
+  consents: z.array(
+    z.object({
+      clientId: z.string(),
+      scopes: z.array(z.string()),
+      attributes: z.array(z.string()).optional(),
+    }),
+  ),
 });
 
 export function publishUser(user: ListedUser): z.output<typeof publishedUser> {
@@ -108,9 +118,13 @@ export function publishUser(user: ListedUser): z.output<typeof publishedUser> {
     sub: id,
     number: msisdn,
     name,
+    givenName: user.givenName,
+    familyName: user.familyName,
     username,
     email,
     groups,
+    attributes: user.attributes,
+    clientSubs: Object.fromEntries(user.clientSubs),
     enabled,
     admin,
     ...pin,

@@ -1,6 +1,8 @@
 import type { Logger } from 'pino';
 import { type Clock, later } from '../basics/clock.ts';
 import { errorCodeOf, messageOf } from '../basics/system-error.ts';
+import { toClient } from '../directory/clients/clients.ts';
+import { defaultSub } from '../directory/users/subs.ts';
 import type { Store, Transaction } from '../store/store.ts';
 import type { Logout } from '../store/tables/logouts.ts';
 
@@ -20,7 +22,9 @@ export interface CourierParts {
 }
 
 /** Undefined if the client, or its address, was removed meanwhile. */
-export type MakeLogoutToken = (logout: Logout) => Promise<{ url: string; token: string } | undefined>;
+export type MakeLogoutToken = (
+  logout: Logout & { sub: string },
+) => Promise<{ url: string; token: string } | undefined>;
 
 /** Delivers back-channel logouts. Each client has a lane of its own, so one that hangs holds up no other. */
 export class LogoutCourier {
@@ -69,7 +73,8 @@ export class LogoutCourier {
     let sent = false;
     try {
       // Made anew for each try, since it lives two minutes.
-      const made = await this.#makeToken(logout);
+      const sub = await this.#subOf(logout);
+      const made = sub === undefined ? undefined : await this.#makeToken({ ...logout, sub });
       if (made) {
         await post(made.url, made.token, stopping);
         sent = true;
@@ -84,6 +89,13 @@ export class LogoutCourier {
       await this.#record(transaction, logout, { event: 'logout.delivered', outcome: 'success' });
       await transaction.logouts.delete(logout);
     });
+  }
+
+  /** As the client knew the user when the session ended. Undefined if the client was removed. */
+  async #subOf({ sub, clientId, userId }: Logout): Promise<string | undefined> {
+    const { store } = this.#parts;
+    const client = await store.clients.get(clientId);
+    return client && (sub ?? defaultSub(store.vault, toClient(client), userId));
   }
 
   /** Every failure is logged. The audit log gets the first and the last. */

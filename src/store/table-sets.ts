@@ -14,6 +14,7 @@ import { SigningKeys } from './tables/signing-keys.ts';
 import { FormerPins } from './tables/users/former-pins.ts';
 import { AdminGroups, Groups } from './tables/users/groups.ts';
 import { AdminRefusedSerials, RefusedSerials } from './tables/users/refused-serials.ts';
+import { Subs } from './tables/users/subs.ts';
 import { UserBatches } from './tables/users/user-batches.ts';
 import { AdminUsers, Users } from './tables/users/users.ts';
 import type { Vault } from './vault.ts';
@@ -42,6 +43,7 @@ export class Tables {
   #oidcRecords?: OidcRecords;
   #refusedSerials?: RefusedSerials;
   #signingKeys?: SigningKeys;
+  #subs?: Subs;
   #users?: Users;
 
   constructor(setting: Setting) {
@@ -90,6 +92,10 @@ export class Tables {
 
   get signingKeys(): SigningKeys {
     return (this.#signingKeys ??= new SigningKeys(this.#setting.sql, this.#setting.vault));
+  }
+
+  get subs(): Subs {
+    return (this.#subs ??= new Subs(this.#setting.sql, this.#setting.vault));
   }
 
   get users(): Users {

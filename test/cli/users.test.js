@@ -115,3 +115,34 @@ test.each(['utf8', 'utf16le'])(
     expect(await runCommand(['users', 'list'], { cwd, env })).toMatchObject({ code: 0, stderr: '' });
   },
 );
+
+test('a sub, names and attributes are set, and a sub for one client is replaced only when told to', async () => {
+  const details = [
+    '--sub',
+    'Auth0|7',
+    '--given-name',
+    'Zoë',
+    '--family-name',
+    'Kim',
+    '--attribute',
+    'a=1',
+    '--attribute',
+    'b=x=y',
+  ];
+  await users('add', '079 555 07 07', ...details);
+  await users('set-sub', 'Auth0|7', 'shop', 'one');
+  expect((await users('set-sub', 'Auth0|7', 'shop', 'two')).stderr).toContain('--replace');
+  const { sub, givenName, familyName, attributes, clientSubs } = await json(
+    'update',
+    'Auth0|7',
+    '--attribute',
+    'a=',
+  );
+  expect([sub, givenName, familyName, attributes, clientSubs]).toEqual([
+    'Auth0|7',
+    'Zoë',
+    'Kim',
+    { b: 'x=y' },
+    { shop: 'one' },
+  ]);
+});

@@ -62,8 +62,10 @@ describe('a backup of a running provider', () => {
       const source = stack.environment.DATABASE_URL;
       await runSql(
         source,
-        "INSERT INTO logouts VALUES (70, 'wiki', 'someone', NULL, 3, 1774747800123, 99999999999999)",
+        "INSERT INTO logouts (id, client_id, user_id, sid, failures, created_at, due_at) VALUES (70, 'wiki', 'someone', NULL, 3, 1774747800123, 99999999999999)",
       );
+      await runSql(source, "INSERT INTO client_subs SELECT id, 'shop', 'Old|' || id FROM users LIMIT 1");
+      await runSql(source, "INSERT INTO former_subs VALUES ('mark', '', NULL)");
       await runSql(source, "UPDATE sqlite_sequence SET seq = 500 WHERE name = 'audit_records'");
       await runSql(source, "UPDATE audit_records SET detail = 'a' || char(0) || 'b' WHERE id = 1");
       const before = await tablesOf(source);

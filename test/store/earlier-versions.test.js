@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { showEvidence } from '../../src/directory/audit/audit.ts';
 import { listClients } from '../../src/directory/clients/clients.ts';
 import { findToken } from '../../src/directory/keys/api-tokens.ts';
+import { previewImport } from '../../src/directory/sources/csv/import.ts';
 import { consentsOf } from '../../src/directory/users/consents.ts';
 import { showUser } from '../../src/directory/users/user-lookup.ts';
 import { Certificate } from '../../src/mobileid/pki/certificate.ts';
@@ -46,6 +47,9 @@ describe.each(readdirSync(FIXTURES))('what version %s wrote', (version) => {
         email,
         admin,
         groups,
+        givenName: null,
+        attributes: {},
+        clientSubs: new Map(),
         enabled: true,
         pin: { serial },
       });
@@ -86,6 +90,25 @@ describe.each(readdirSync(FIXTURES))('what version %s wrote', (version) => {
   }
 
   test('its database opens with everything in it', () => expectContent(copyOfDatabase()));
+
+  test('a user whom it erased stays barred once the audit log has forgotten, and a UUID that it lowered is found', async () => {
+    const [url, erased] = [copyOfDatabase(), 'dd9c5e73-4bef-42f5-8f6a-4e018edc992f'];
+    await runSql(
+      url,
+      `INSERT INTO audit_records (at, event, outcome, user_id) VALUES (0, 'user.erased', 'success', '${erased}')`,
+    );
+    const store = await openStore(url, SECRET_KEY);
+    try {
+      await store.audit.deleteOlder(new Date(1), 10);
+      const rows = `number,sub\n${user.number},${user.sub.toUpperCase()}\n+41791000009,${erased.toUpperCase()}`;
+      expect(await previewImport({ store, clock: () => new Date() }, Buffer.from(rows))).toMatchObject({
+        unchanged: 1,
+        problems: [{ line: 3, message: expect.stringContaining('was erased') }],
+      });
+    } finally {
+      await store.close();
+    }
+  });
 
   describeEachDatabase('its backup', (newDatabase) => {
     test('is restored with everything in it', async () => {

@@ -1,4 +1,5 @@
 import { auditOperations } from './audit.ts';
+import { clientSubOperations } from './client-subs.ts';
 import { clientOperations } from './clients.ts';
 import { groupOperations } from './groups.ts';
 import type { Operation } from './operation.ts';
@@ -11,6 +12,7 @@ export const API_PATH = '/api/v1';
 /** Nothing here touches API tokens: a stolen one must not be able to outlive its revocation through another. */
 export const OPERATIONS: readonly Operation[] = [
   ...userOperations,
+  ...clientSubOperations,
   ...profileQueryOperations,
   ...serialOperations,
   ...groupOperations,

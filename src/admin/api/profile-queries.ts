@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { type Directory, DirectoryError } from '../../directory/directory.ts';
 import { publishUserDetails } from '../../directory/published.ts';
 import { serialFromMobileId, setPin } from '../../directory/users/pins.ts';
-import { findUser } from '../../directory/users/user-lookup.ts';
+import { bySub, findUser } from '../../directory/users/user-lookup.ts';
 import type { Device } from '../../mobileid/services/user-profile.ts';
 import type { Msisdn } from '../../mobileid/terms/msisdn.ts';
 import { METHODS } from '../../mobileid/terms/profiles.ts';
@@ -64,7 +64,7 @@ export const profileQueryOperations = [
     async run({ directory, mobileId, path }) {
       const user = await userWithNumber(directory, path.user);
       const serial = await serialFromMobileId(mobileId, user.msisdn);
-      return publishUserDetails(await setPin(directory, user.id, serial, 'profile_query'));
+      return publishUserDetails(await setPin(directory, bySub(user.id), serial, 'profile_query'));
     },
   }),
 ];

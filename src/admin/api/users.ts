@@ -10,7 +10,11 @@ import { listedUser, personalData, userDetails } from './answers.ts';
 import { NO_INPUT, operation } from './operation.ts';
 import { pageSchema, publishPage } from './paging.ts';
 
-export const userPath = z.object({ user: z.string().describe('The `sub`, or the number in any spelling') });
+export const userPath = z.object({
+  user: z
+    .string()
+    .describe('The `sub`, or the number in any spelling. With `sub:` or `number:` in front, it is only that'),
+});
 export const userPage = pageSchema('UserPage', listedUser);
 
 export const userOperations = [

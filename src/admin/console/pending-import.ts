@@ -12,6 +12,7 @@ const LIFETIME_MS = 15 * 60_000;
 const storedState = z.object({
   fileName: z.string(),
   movePins: z.boolean(),
+  switchSubs: z.boolean().optional(),
   /** The preview's, and in the end the import's. Only the page reads it. */
   report: z.unknown(),
   finished: z.boolean().optional(),

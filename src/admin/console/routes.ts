@@ -11,6 +11,7 @@ import { serialPages } from './pages/serials.ts';
 import { userActs } from './pages/user-acts.ts';
 import { userForms } from './pages/user-forms.ts';
 import { userPinPages } from './pages/user-pin.ts';
+import { userSubPages } from './pages/user-subs.ts';
 import { userPages } from './pages/users.ts';
 import { CONSOLE_PATH, type ConsoleParts } from './parts.ts';
 import { endSession } from './session.ts';
@@ -22,6 +23,7 @@ const PAGES = [
   userForms,
   userActs,
   userPinPages,
+  userSubPages,
   serialPages,
   groupPages,
   clientPages,

@@ -1,3 +1,4 @@
+import { bySub, fullNameOf } from '../../directory/users/user-lookup.ts';
 import { formatMsisdn, storedMsisdn } from '../../mobileid/terms/msisdn.ts';
 import type { Pin, User } from '../../store/tables/users/users.ts';
 
@@ -17,7 +18,16 @@ export function phone(msisdn: string | null): string {
 }
 
 export function nameOf(user: User): string {
-  return user.name ?? user.username ?? (user.msisdn ? phone(user.msisdn) : 'User without a number');
+  return fullNameOf(user) ?? user.username ?? (user.msisdn ? phone(user.msisdn) : 'User without a number');
+}
+
+/** How a form or a path names the user. Alone, a `sub` could be someone's number, or `..`. */
+export function keyOf(user: User): string {
+  return bySub(user.id);
+}
+
+export function pathOf(user: User): string {
+  return `/users/${encodeURIComponent(keyOf(user))}`;
 }
 
 export function day(date: Date): string {

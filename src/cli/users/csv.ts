@@ -16,6 +16,7 @@ const PROGRESS_FROM_ROWS = 5000;
 interface ImportOptions extends JsonOption {
   dryRun?: boolean;
   movePins?: boolean;
+  switchSubs?: boolean;
 }
 
 export function registerCsv(users: Command): void {
@@ -24,6 +25,7 @@ export function registerCsv(users: Command): void {
     .description('add and change users from a CSV file: all of its rows, or none')
     .option('--dry-run', 'show what would change, and change nothing')
     .option('--move-pins', "replace pinned serials that differ from the file's")
+    .option('--switch-subs', 'give a first sub for a client also to users who have signed in before')
     .option('--json', 'print JSON')
     .action(importFile);
   users
@@ -38,7 +40,11 @@ async function importFile(file: string, options: ImportOptions): Promise<void> {
     await import('../../directory/sources/csv/import.ts');
   const bytes = await readInputFile(file, MAX_IMPORT_BYTES);
   const run = options.dryRun ? previewImport : importUsers;
-  const settings = { movePins: options.movePins, onProgress: progressPrinter() };
+  const settings = {
+    movePins: options.movePins,
+    switchSubs: options.switchSubs,
+    onProgress: progressPrinter(),
+  };
   const act = (directory: Directory): Promise<ImportReport> =>
     run(directory, bytes, settings).catch((error: unknown) => {
       // A bad file is refused like a bad row. It is no wrong usage.

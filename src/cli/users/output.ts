@@ -16,10 +16,14 @@ export async function printUser(
   const text = table([
     ['Number', user.msisdn ?? 'none (freed)'],
     ['Subject', user.id],
+    ...[...user.clientSubs].map(([clientId, sub]) => [`Subject at ${clientId}`, sub]),
     ['Name', user.name ?? '-'],
+    ['Given name', user.givenName ?? '-'],
+    ['Family name', user.familyName ?? '-'],
     ['Username', user.username ?? '-'],
     ['E-mail', user.email ?? '-'],
     ['Groups', user.groups.join(', ') || '-'],
+    ...Object.entries(user.attributes).map(([name, value]) => ['Attribute', `${name}=${value}`]),
     ['State', `${user.enabled ? 'enabled' : 'disabled'}${user.admin ? ', admin' : ''}`],
     [
       'Pinned serial',

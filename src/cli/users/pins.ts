@@ -8,7 +8,7 @@ import {
   repinUser,
 } from '../../directory/users/changed-serials.ts';
 import { serialFromMobileId, setPin } from '../../directory/users/pins.ts';
-import { showUser } from '../../directory/users/user-lookup.ts';
+import { bySub, showUser } from '../../directory/users/user-lookup.ts';
 import { readSettings } from '../../server/settings/settings.ts';
 import { withDirectory } from '../shared/directory.ts';
 import { UsageError } from '../shared/exit.ts';
@@ -60,7 +60,7 @@ function pin(
   return printUser('change', options, async (directory) => {
     if (serial) return setPin(directory, who, serial);
     const user = await showUser(directory, who);
-    return setPin(directory, user.id, await querySerial(user.msisdn ?? ''), 'profile_query');
+    return setPin(directory, bySub(user.id), await querySerial(user.msisdn ?? ''), 'profile_query');
   });
 }
 

@@ -20,7 +20,7 @@ export const auditQuery = pageQuery
       .meta({ enum: [...OUTCOMES] })
       .optional()
       .describe(`\`${FAILED}\` finds whatever went wrong. An outcome that \`event\` never has is refused`),
-    sub: lineField('The sub', 100).optional(),
+    sub: lineField('The sub', 255).optional(),
     number: msisdnField.optional(),
     client: lineField('The client', 100).optional(),
     from: momentField.optional().describe('From this moment on'),

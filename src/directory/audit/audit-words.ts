@@ -68,6 +68,7 @@ export const EVENTS: Record<string, string> = {
   'user.enabled': 'User enabled',
   'user.pinned': 'Serial pinned',
   'user.repinned': 'Pinned serial replaced',
+  'user.sub_changed': 'Sub for one client set or removed',
   'user.number_freed': 'Number freed',
   'user.erased': 'User erased',
   'users.imported': 'Users imported',

@@ -7,7 +7,7 @@ import { idField, serialField } from '../fields.ts';
 import { type Page, pageOf, pageQuery, positionIn } from '../paging.ts';
 import { endAccess } from './access.ts';
 import { movePin } from './pins.ts';
-import type { UserDetails } from './user-lookup.ts';
+import { bySub, type UserDetails } from './user-lookup.ts';
 import { about, changeUser } from './users.ts';
 
 export const decision = z.enum(['same_person', 'someone_else', 'dismiss']);
@@ -52,7 +52,7 @@ export async function decideChangedSerial(
 ): Promise<UserDetails> {
   const decided = parseInput(decision, choose);
   const shown = await showChangedSerial(directory, id);
-  return changeUser(directory, shown.userId, async (transaction, user) => {
+  return changeUser(directory, bySub(shown.userId), async (transaction, user) => {
     const refused = (await transaction.refusedSerials.get(shown.id)) ?? alreadyDecided();
     if (decided === 'same_person') return accept(directory, transaction, user, refused);
     if (decided === 'someone_else') return free(directory, transaction, user);

@@ -3,6 +3,7 @@ import { evidenceOf, type SavedEvidence } from '../audit/audit.ts';
 import { change, type Directory, recordChange } from '../directory.ts';
 import { MAX_PAGE_SIZE } from '../paging.ts';
 import { endAccess } from './access.ts';
+import { retireSubsOf } from './client-subs.ts';
 import { type Consent, consentsOf } from './consents.ts';
 import { showUser, type UserDetails } from './user-lookup.ts';
 import { withUser } from './users.ts';
@@ -44,6 +45,7 @@ export function eraseUser(directory: Directory, who: string): Promise<void> {
       await transaction.attempts.deleteOfPerson(user);
       await transaction.evidence.deleteOfUser(user.id);
       await transaction.audit.anonymise(user);
+      await retireSubsOf(directory, transaction, user.id);
       await transaction.users.delete(user.id);
       await recordChange(directory, transaction, { event: 'user.erased', userId: user.id });
     }),

@@ -2,10 +2,21 @@ import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import type { Msisdn } from '../../mobileid/terms/msisdn.ts';
 import type { AdminTransaction } from '../../store/store.ts';
-import type { User } from '../../store/tables/users/users.ts';
+import { EVERY_CLIENT } from '../../store/tables/users/subs.ts';
+import { NO_ATTRIBUTES, type User } from '../../store/tables/users/users.ts';
 import { change, type Directory, DirectoryError, edit, parseInput, recordChange } from '../directory.ts';
-import { emailField, groupField, lineField, msisdnField, serialField, usernameField } from '../fields.ts';
+import {
+  emailField,
+  groupField,
+  lineField,
+  msisdnField,
+  serialField,
+  subField,
+  usernameField,
+} from '../fields.ts';
 import { endAccess, lockUser } from './access.ts';
+import { attributeChanges, attributeDifferences, attributesProblem, withAttributes } from './attributes.ts';
+import { subConflicts } from './sub-conflicts.ts';
 import { detailsOf, findUser, type UserDetails } from './user-lookup.ts';
 
 /** What is left out stays as it is. Null clears. */
@@ -13,6 +24,9 @@ export const userChanges = z
   .strictObject({
     number: msisdnField,
     name: lineField('The name', 200).nullable(),
+    givenName: lineField('The given name', 200).nullable(),
+    familyName: lineField('The family name', 200).nullable(),
+    attributes: attributeChanges.nullable(),
     username: usernameField.nullable(),
     email: emailField.nullable(),
     groups: z
@@ -24,11 +38,34 @@ export const userChanges = z
   })
   .partial();
 
-export const newUser = userChanges.extend({ number: msisdnField, serial: serialField.nullish() });
+export const newUser = userChanges.extend({
+  number: msisdnField,
+  serial: serialField.nullish(),
+  sub: subField
+    .optional()
+    .describe('The one they had at another provider. It is random unless given, and never changes'),
+});
 
-export function blankUser(msisdn: Msisdn | null, createdAt: Date): User {
-  const unset = { name: null, username: null, email: null, pin: null, lastLoginAt: null };
-  return { id: randomUUID(), msisdn, enabled: true, admin: false, accessEpoch: 0, ...unset, createdAt };
+export function blankUser(msisdn: Msisdn | null, createdAt: Date, id: string = randomUUID()): User {
+  const unset = {
+    name: null,
+    givenName: null,
+    familyName: null,
+    username: null,
+    email: null,
+    pin: null,
+    lastLoginAt: null,
+  };
+  return {
+    id,
+    msisdn,
+    enabled: true,
+    admin: false,
+    accessEpoch: 0,
+    attributes: NO_ATTRIBUTES,
+    ...unset,
+    createdAt,
+  };
 }
 
 export async function addUser(
@@ -36,11 +73,12 @@ export async function addUser(
   input: z.input<typeof newUser>,
   serialFrom: 'admin' | 'profile_query' = 'admin',
 ): Promise<UserDetails> {
-  const { number, serial = null, groups = [], ...details } = parseInput(newUser, input);
+  const { number, sub, serial = null, groups = [], ...details } = parseInput(newUser, input);
   const now = directory.clock();
   const pin = serial && { serial, certificate: null, at: now, by: serialFrom };
-  const user = { ...withDetails(blankUser(number, now), details), pin };
+  const user = { ...withDetails(blankUser(number, now, sub), details), pin };
   return change(directory, async (transaction) => {
+    if (sub !== undefined) await checkSubIsFree(directory, transaction, sub);
     await checkUnique(transaction, user);
     await transaction.users.create(user);
     if (groups.length > 0) await transaction.groups.setOf(user.id, groups);
@@ -82,9 +120,10 @@ export async function applyChanges(
   const after = { ...withDetails(before, details), msisdn: number ?? before.msisdn };
   await checkUnique(transaction, after);
   await transaction.users.saveDetails(after);
-  const edits = (['msisdn', 'name', 'username', 'email', 'admin'] as const)
+  const edits = (['msisdn', 'name', 'givenName', 'familyName', 'username', 'email', 'admin'] as const)
     .filter((field) => after[field] !== before[field])
     .map((field) => edit(field === 'msisdn' ? 'number' : field, before[field], after[field]));
+  edits.push(...attributeDifferences(before.attributes, after.attributes).map((values) => edit(...values)));
   const groupsBefore = groups && (await transaction.groups.of(before.id)).join(', ');
   if (groups && groups.join(', ') !== groupsBefore) {
     await transaction.groups.setOf(before.id, groups);
@@ -145,15 +184,31 @@ export function about(user: User): { userId: string; msisdn: Msisdn | null } {
   return { userId: user.id, msisdn: user.msisdn };
 }
 
-function withDetails(user: User, details: Partial<User>): User {
+function withDetails(user: User, details: Omit<z.output<typeof userChanges>, 'number' | 'groups'>): User {
   const {
     name = user.name,
+    givenName = user.givenName,
+    familyName = user.familyName,
     username = user.username,
     email = user.email,
     enabled = user.enabled,
     admin = user.admin,
   } = details;
-  return { ...user, name, username, email, enabled, admin };
+  const attributes = withAttributes(user.attributes, details.attributes);
+  const message = attributesProblem(attributes);
+  if (message) throw new DirectoryError('invalid', message, [{ field: 'attributes', message }]);
+  return { ...user, name, givenName, familyName, attributes, username, email, enabled, admin };
+}
+
+async function checkSubIsFree(
+  { store }: Directory,
+  transaction: AdminTransaction,
+  sub: string,
+): Promise<void> {
+  const [conflict] = await subConflicts(transaction, store.vault, [
+    { userId: sub, clientId: EVERY_CLIENT, sub },
+  ]);
+  if (conflict) throw new DirectoryError('conflict', conflict.message);
 }
 
 async function checkUnique(transaction: AdminTransaction, { id, msisdn, username }: User): Promise<void> {

@@ -4,6 +4,7 @@ import type { Client } from '../../directory/clients/clients.ts';
 import type { Store } from '../../store/store.ts';
 import type { User } from '../../store/tables/users/users.ts';
 import type { Proof } from '../tokens/proof.ts';
+import { offerAttributes } from './attributes.ts';
 
 const prefixed = (prefix: string, names: string): string[] =>
   names.split(' ').map((name) => `${prefix}${name}`);
@@ -11,7 +12,7 @@ const prefixed = (prefix: string, names: string): string[] =>
 export const CLAIMS_BY_SCOPE: Record<Exclude<Scope, 'offline_access'> | 'openid', string[]> = {
   openid: ['sub', 'acr', 'amr', 'auth_time'],
   phone: ['phone_number', 'phone_number_verified'],
-  profile: ['name', 'preferred_username'],
+  profile: ['name', 'given_name', 'family_name', 'preferred_username'],
   email: ['email', 'email_verified'],
   groups: ['groups'],
   mid_profile: prefixed(
@@ -38,7 +39,12 @@ const READERS: Partial<Record<Scope, (sources: Sources) => Claims | Promise<Clai
     phone_number: user.msisdn,
     phone_number_verified: user.msisdn === proof.authentication.msisdn,
   }),
-  profile: ({ user }) => ({ name: user.name ?? undefined, preferred_username: user.username ?? undefined }),
+  profile: ({ user }) => ({
+    name: user.name ?? undefined,
+    given_name: user.givenName ?? undefined,
+    family_name: user.familyName ?? undefined,
+    preferred_username: user.username ?? undefined,
+  }),
   // Only an admin can set it.
   email: ({ user }) => (user.email ? { email: user.email, email_verified: true } : {}),
   groups: async ({ store, user }) => ({ groups: await store.groups.of(user.id) }),
@@ -72,7 +78,8 @@ const READERS: Partial<Record<Scope, (sources: Sources) => Claims | Promise<Clai
 };
 
 export async function claimsFor(scopes: Scope[], sources: Sources): Promise<AccountClaims> {
-  const claims = { sub: sources.user.id };
+  const { client, user } = sources;
+  const claims = { sub: user.id, ...offerAttributes({ client, user, scopes }) };
   for (const scope of scopes) Object.assign(claims, await READERS[scope]?.(sources));
   return claims;
 }

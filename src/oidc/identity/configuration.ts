@@ -2,6 +2,7 @@ import type { Configuration } from 'oidc-provider';
 import { SCOPES } from '../../directory/clients/client-options.ts';
 import { entryOf } from '../clients/clients.ts';
 import type { ProviderPart } from '../provider-part.ts';
+import { addAttributesToClaims } from './attributes.ts';
 import { CLAIMS_BY_SCOPE } from './claims.ts';
 import { subjectAt } from './subjects.ts';
 
@@ -16,4 +17,5 @@ export const identity: ProviderPart = {
     pairwiseIdentifier: (_context, userId, client) => subjectAt(store, entryOf(client), userId),
     sectorIdentifierUriValidate: () => false,
   }),
+  adapt: (provider, { login }) => addAttributesToClaims(provider, login.store, login.clock),
 };

@@ -11,6 +11,8 @@ export const BACKED_UP: Readonly<Record<string, string>> = {
   memberships: 'true',
   refused_serials: 'true',
   clients: 'true',
+  client_subs: 'true',
+  former_subs: 'true',
   api_tokens: 'true',
   audit_records: 'true',
   evidence: 'true',

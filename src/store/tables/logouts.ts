@@ -1,4 +1,4 @@
-import { insertion, listOf, type Sql } from '../connection/sql.ts';
+import { listOf, type Sql } from '../connection/sql.ts';
 import type { Logout } from '../generated/sqlite/client.ts';
 
 export type { Logout };
@@ -25,10 +25,14 @@ export class Logouts {
     );
   }
 
+  /** Each keeps the user's `sub` for that client, which may be replaced or erased before the delivery. */
   async add(logouts: NewLogout[], now: Date): Promise<void> {
     for (const { clientId, userId, sid } of logouts) {
-      const row = { clientId, userId, sid, failures: 0, createdAt: now, dueAt: now };
-      await this.#sql.run(...insertion('logouts', row));
+      await this.#sql.run(
+        `INSERT INTO logouts (client_id, user_id, sid, failures, created_at, due_at, sub)
+         VALUES (?, ?, ?, 0, ?, ?, (SELECT sub FROM client_subs WHERE user_id = ? AND client_id = ?))`,
+        [clientId, userId, sid, now, now, userId, clientId],
+      );
     }
   }
 

@@ -60,11 +60,11 @@ function renderStart(visit: Visit, refusal?: DirectoryError): Promise<void> {
 
 async function preview(visit: Visit, { form, file }: Upload): Promise<void> {
   if (!file) throw new DirectoryError('invalid', 'Choose a file first.');
-  const movePins = form.has('movePins');
-  const report = await previewImport(visit.directory, file.bytes, { movePins });
+  const permissions = { movePins: form.has('movePins'), switchSubs: form.has('switchSubs') };
+  const report = await previewImport(visit.directory, file.bytes, permissions);
   const id = randomUUID();
   const pending = new PendingImport(visit, id);
-  await pending.keepState({ fileName: file.name, movePins, report });
+  await pending.keepState({ fileName: file.name, ...permissions, report });
   if (report.problemCount === 0 && report.added + report.changed > 0) await pending.keepFile(file.bytes);
   visit.goTo(`/import/${id}`);
 }
@@ -72,7 +72,7 @@ async function preview(visit: Visit, { form, file }: Upload): Promise<void> {
 async function run(
   visit: Visit,
   bytes: Buffer,
-  { movePins }: ImportState,
+  { movePins, switchSubs }: ImportState,
   write: (html: string) => void,
 ): Promise<Partial<ImportState>> {
   let shown = -1;
@@ -85,7 +85,7 @@ async function run(
     );
   };
   try {
-    return { report: await importUsers(visit.directory, bytes, { movePins, onProgress }) };
+    return { report: await importUsers(visit.directory, bytes, { movePins, switchSubs, onProgress }) };
   } catch (error) {
     if (error instanceof DirectoryError) return { failure: error.message };
     visit.parts.log.error({ err: error }, 'An import failed');

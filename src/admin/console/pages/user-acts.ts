@@ -4,7 +4,7 @@ import { setUserEnabled, updateUser } from '../../../directory/users/users.ts';
 import type { User } from '../../../store/tables/users/users.ts';
 import type { Gate, Question } from '../gate.ts';
 import type { Visit } from '../visit.ts';
-import { nameOf, phone } from '../words.ts';
+import { keyOf, nameOf, pathOf, phone } from '../words.ts';
 import { visitedUser } from './users.ts';
 
 export const ENDS_ACCESS = 'Their sign-ins, tokens and open attempts end at once.';
@@ -30,7 +30,7 @@ const ACTS: Record<string, Act> = {
       ],
       button: 'Disable user',
     }),
-    run: (visit, { id }) => finish(visit, setUserEnabled(visit.directory, id, false), 'is disabled'),
+    run: (visit, user) => finish(visit, setUserEnabled(visit.directory, keyOf(user), false), 'is disabled'),
   },
   enable: {
     ask: (name) => ({
@@ -39,7 +39,7 @@ const ACTS: Record<string, Act> = {
       button: 'Enable user',
       harmless: true,
     }),
-    run: (visit, { id }) => finish(visit, setUserEnabled(visit.directory, id, true), 'is enabled'),
+    run: (visit, user) => finish(visit, setUserEnabled(visit.directory, keyOf(user), true), 'is enabled'),
   },
   'make-admin': {
     ask: (name) => ({
@@ -49,7 +49,8 @@ const ACTS: Record<string, Act> = {
       ],
       button: 'Make admin',
     }),
-    run: (visit, { id }) => finish(visit, updateUser(visit.directory, id, { admin: true }), 'is an admin'),
+    run: (visit, user) =>
+      finish(visit, updateUser(visit.directory, keyOf(user), { admin: true }), 'is an admin'),
   },
   'remove-admin': {
     ask: (name) => ({
@@ -57,12 +58,12 @@ const ACTS: Record<string, Act> = {
       consequences: ['The console closes for them at once. They can still sign in to applications.'],
       button: 'Remove admin role',
     }),
-    run: (visit, { id }) =>
-      finish(visit, updateUser(visit.directory, id, { admin: false }), 'is no longer an admin'),
+    run: (visit, user) =>
+      finish(visit, updateUser(visit.directory, keyOf(user), { admin: false }), 'is no longer an admin'),
   },
   'free-number': {
     ask: (name) => ({ title: `Free the number of ${name}?`, consequences: FREEING, button: 'Free number' }),
-    run: (visit, { id }) => finish(visit, freeNumber(visit.directory, id), 'has no number now'),
+    run: (visit, user) => finish(visit, freeNumber(visit.directory, keyOf(user)), 'has no number now'),
   },
   erase: {
     ask: (name) => ({
@@ -75,8 +76,8 @@ const ACTS: Record<string, Act> = {
       ],
       button: 'Erase user',
     }),
-    async run(visit, { id }) {
-      await eraseUser(visit.directory, id);
+    async run(visit, user) {
+      await eraseUser(visit.directory, keyOf(user));
       visit.done('The user was erased.', '/users');
     },
   },
@@ -97,10 +98,10 @@ export function aboutUser(
   user: User,
   facts?: Question['facts'],
 ): Pick<Question, 'section' | 'back' | 'facts'> {
-  return { section: 'users', back: `/users/${user.id}`, facts: { Number: phone(user.msisdn), ...facts } };
+  return { section: 'users', back: pathOf(user), facts: { Number: phone(user.msisdn), ...facts } };
 }
 
 async function finish(visit: Visit, change: Promise<User>, state: string): Promise<void> {
   const user = await change;
-  visit.done(`${nameOf(user)} ${state}.`, `/users/${user.id}`);
+  visit.done(`${nameOf(user)} ${state}.`, pathOf(user));
 }

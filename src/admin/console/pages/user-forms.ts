@@ -8,7 +8,8 @@ import { EditForm } from '../edit-form.ts';
 import type { Field } from '../fields.ts';
 import type { Gate } from '../gate.ts';
 import { orRefusal, type Visit } from '../visit.ts';
-import { nameOf, phone } from '../words.ts';
+import { keyOf, nameOf, pathOf, phone } from '../words.ts';
+import { attributeFields, attributeValues, withAttributeChanges } from './user-attributes.ts';
 import { visitedUser } from './users.ts';
 
 const WITHOUT_SERIAL = {
@@ -33,7 +34,7 @@ export function userForms(gate: Gate): void {
     const user = await orRefusal(() => add(visit, form));
     if (user instanceof DirectoryError)
       return visit.render('user-form', { sections: form.sections(user) }, user);
-    visit.done(`${nameOf(user)} was added.`, `/users/${user.id}`);
+    visit.done(`${nameOf(user)} was added.`, pathOf(user));
   });
 
   gate.get('/users/:sub/edit', async (visit) => {
@@ -48,16 +49,19 @@ export function userForms(gate: Gate): void {
       const changes = form.changes();
       if (changes['number'] === null)
         throw new DirectoryError('invalid', 'The number is empty. To take it away, free it.');
-      return updateUser(visit.directory, user.id, parseInput(userChanges, changes));
+      return updateUser(visit.directory, keyOf(user), parseInput(userChanges, withAttributeChanges(changes)));
     });
     if (saved instanceof DirectoryError)
       return visit.render('user-form', { user, sections: form.sections(saved) }, saved);
-    visit.done('The changes were saved.', `/users/${user.id}`);
+    visit.done('The changes were saved.', pathOf(user));
   });
 }
 
 async function add({ directory, parts }: Visit, form: EditForm): Promise<UserDetails> {
-  const { askMobileId, ...input } = parseInput(addition, { number: '', ...form.values() });
+  const { askMobileId, ...input } = parseInput(addition, {
+    number: '',
+    ...withAttributeChanges(form.values()),
+  });
   if (!askMobileId) return addUser(directory, input);
   const serial = await serialFromMobileId(parts.mobileId, input.number);
   if (input.serial && input.serial !== serial) {
@@ -89,6 +93,15 @@ async function additionForm(visit: Visit, posted: URLSearchParams): Promise<Edit
       title: 'Take the serial from Mobile ID',
       description: 'Pins whoever has the number today. No phone rings',
     },
+    ...(await attributeFields(visit)),
+    {
+      section: 'From another provider',
+      name: 'sub',
+      kind: 'text',
+      title: 'sub',
+      description:
+        'The one that applications know this person by. Left empty, it is random. It never changes',
+    },
   ];
   return new EditForm(fields, { askMobileId: false }, posted);
 }
@@ -97,8 +110,16 @@ async function editForm(visit: Visit, user: UserDetails, posted?: URLSearchParam
   const advice = user.pin
     ? 'A new number keeps the account and its pinned serial'
     : 'No serial is pinned, so whoever has this number gets the account';
-  const stored = { ...publishUser(user), number: user.msisdn && phone(user.msisdn) };
-  return new EditForm([numberField(advice), ...(await detailFields(visit))], stored, posted);
+  const stored = {
+    ...publishUser(user),
+    ...attributeValues(user),
+    number: user.msisdn && phone(user.msisdn),
+  };
+  return new EditForm(
+    [numberField(advice), ...(await detailFields(visit)), ...(await attributeFields(visit, user))],
+    stored,
+    posted,
+  );
 }
 
 function numberField(description: string): Field {
@@ -109,6 +130,8 @@ async function detailFields({ parts }: Visit): Promise<Field[]> {
   const suggestions = await parts.store.groups.names();
   return [
     { name: 'name', kind: 'text', title: 'Name', description: '' },
+    { name: 'givenName', kind: 'text', title: 'Given name', description: '' },
+    { name: 'familyName', kind: 'text', title: 'Family name', description: '' },
     {
       name: 'username',
       kind: 'text',

@@ -4,7 +4,7 @@ import { serialFromMobileId, setPin } from '../../../directory/users/pins.ts';
 import type { UserDetails } from '../../../directory/users/user-lookup.ts';
 import type { Gate, Question } from '../gate.ts';
 import { orRefusal, type Visit } from '../visit.ts';
-import { nameOf } from '../words.ts';
+import { keyOf, nameOf, pathOf } from '../words.ts';
 import { TAKEOVER } from './serials.ts';
 import { aboutUser, ENDS_ACCESS } from './user-acts.ts';
 import { visitedUser } from './users.ts';
@@ -21,7 +21,7 @@ export function userPinPages(gate: Gate): void {
     const typed = visit.query('serial');
     const proposal = typed === undefined ? undefined : await orRefusal(() => proposed(visit));
     if (proposal && !(proposal instanceof DirectoryError))
-      return visit.goTo(`/users/${user.id}/pin`, { serial: proposal.serial });
+      return visit.goTo(`${pathOf(user)}/pin`, { serial: proposal.serial });
     return visit.render('user-serial', { user, typed }, proposal);
   });
 
@@ -33,8 +33,8 @@ export function userPinPages(gate: Gate): void {
         'Mobile ID gives another serial for this number now. Check its status again.',
       );
     }
-    await setPin(visit.directory, user.id, serial, fromProfile ? 'profile_query' : 'admin');
-    visit.done(`${serial} is pinned.`, `/users/${user.id}`);
+    await setPin(visit.directory, keyOf(user), serial, fromProfile ? 'profile_query' : 'admin');
+    visit.done(`${serial} is pinned.`, pathOf(user));
   });
 }
 

@@ -48,7 +48,10 @@ export function userPages(gate: Gate): void {
 
   gate.get('/users/:sub/data.json', async (visit) => {
     const data = await exportPersonalData(visit.directory, visit.param('sub'));
-    visit.downloadJson(`user-${data.user.id}`, publishPersonalData(data));
+    visit.downloadJson(
+      `user-${data.user.id.replace(/[^\w-]/g, '_').slice(0, 64)}`,
+      publishPersonalData(data),
+    );
   });
 }
 

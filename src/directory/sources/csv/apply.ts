@@ -3,11 +3,13 @@ import { messageOf } from '../../../basics/system-error.ts';
 import type { AdminTransaction } from '../../../store/store.ts';
 import type { NewAuditRecord } from '../../../store/tables/audit-log.ts';
 import type { BatchChanges, PreparedBatch } from '../../../store/tables/users/user-batches.ts';
-import { type Directory, recordChange } from '../../directory.ts';
+import { type Directory, edit, recordChange } from '../../directory.ts';
+import { subConflicts } from '../../users/sub-conflicts.ts';
 import { about, isActiveAdmin } from '../../users/users.ts';
 import { endAccessOf, endLateAccessOf } from './end-access.ts';
 import { changesOf, isRenamed, type Plan, type Step } from './plan.ts';
 import { slicesOf } from './slices.ts';
+import { addedSubs } from './subs.ts';
 
 /** Something that the plan relied on has changed since. Nothing was written. */
 export class StalePlanError extends Error {}
@@ -32,7 +34,7 @@ export async function applyPlan(
   const write = async (transaction: AdminTransaction): Promise<void> => {
     const { userBatches } = transaction;
     await transaction.lock('directory');
-    await checkUntouched(transaction, plan, mark);
+    await checkUntouched(directory, transaction, plan, mark);
 
     for await (const slice of slicesOf(changed.filter(isRenamed)))
       await userBatches.clearUsernames(slice.map(({ after }) => after.id));
@@ -47,6 +49,8 @@ export async function applyPlan(
     const detail = `${plan.steps.length - changed.length} added, ${changed.length} changed, ${plan.unchanged.length} unchanged`;
     await recordChange(directory, transaction, { event: 'users.imported', detail });
     await endAccessOf(directory, transaction, plan.steps);
+    // Those logouts are for sessions that the client knows by the sub from before.
+    for await (const slice of slicesOf(changed.flatMap(addedSubs))) await userBatches.clearLogoutSubs(slice);
   };
   try {
     await store.adminTransaction(write, 'bulk');
@@ -62,12 +66,17 @@ export async function applyPlan(
 
 /** Every act of an admin leaves a record. What logins change, new users and first pins, shows when it is written. */
 async function checkUntouched(
-  { userBatches, users }: AdminTransaction,
-  { steps, unchanged }: Plan,
+  { store }: Directory,
+  transaction: AdminTransaction,
+  { steps, unchanged, newSubs }: Plan,
   mark: number,
 ): Promise<void> {
+  const { userBatches, users } = transaction;
+  const clientIds = new Set(newSubs.map(({ clientId }) => clientId).filter(Boolean));
+  for (const id of clientIds) if (!(await transaction.clients.get(id))) throw new StalePlanError();
   const touched = await userBatches.changedByAdminsSince(mark);
   if (touched.length === 0) return;
+  if ((await subConflicts(transaction, store.vault, newSubs)).length > 0) throw new StalePlanError();
   const ids = new Set([...unchanged, ...steps.map(({ after }) => after.id)]);
   if (touched.some((id) => ids.has(id))) throw new StalePlanError();
   const usernames = new Set(steps.map(({ after }) => after.username));
@@ -83,15 +92,31 @@ function batchOf({ clock, actor }: Directory, steps: Step[]): BatchChanges {
   const common = { at: clock(), outcome: 'success', actor: actor.name, address: actor.address };
   return {
     added: where(({ before }) => !before),
-    edited: where((step) => step.before && changesOf(step, ['groups', 'serial', 'certificate']).length > 0),
+    edited: where(
+      (step) => step.before && changesOf(step, ['groups', 'clientSubs', 'serial', 'certificate']).length > 0,
+    ),
     regrouped: where(({ before, after }) => before && before.groups.join() !== after.groups.join()),
     pins: steps.flatMap(({ before, after: { id, pin } }) =>
       before && pin && pin !== before.pin ? { id, from: before.pin, to: pin, replacedBy: actor.name } : [],
     ),
+    clientSubs: steps.flatMap(addedSubs),
     records: steps.flatMap((step) =>
-      recordsOf(step).map((record) => ({ ...record, ...about(step.after), ...common })),
+      [...recordsOf(step), ...subRecordsOf(step)].map((record) => ({
+        ...record,
+        ...about(step.after),
+        ...common,
+      })),
     ),
   };
+}
+
+function subRecordsOf(step: Step): Pick<NewAuditRecord, 'event' | 'reason' | 'clientId' | 'detail'>[] {
+  return addedSubs(step).map(({ clientId, sub }) => ({
+    event: 'user.sub_changed',
+    reason: 'import',
+    clientId,
+    detail: edit('sub', null, sub),
+  }));
 }
 
 function recordsOf(step: Step): Pick<NewAuditRecord, 'event' | 'reason' | 'serial' | 'detail'>[] {
@@ -108,7 +133,7 @@ function recordsOf(step: Step): Pick<NewAuditRecord, 'event' | 'reason' | 'seria
     ];
   }
   const records = [];
-  const edits = changesOf(step, ['enabled', 'serial', 'certificate']);
+  const edits = changesOf(step, ['enabled', 'clientSubs', 'serial', 'certificate']);
   if (edits.length > 0) records.push({ event: 'user.changed', detail: edits.join('; ') });
   if (after.enabled !== before.enabled)
     records.push({ event: after.enabled ? 'user.enabled' : 'user.disabled' });

@@ -1,5 +1,6 @@
-import { DirectoryError } from '../../directory.ts';
+import { DirectoryError, parseInput } from '../../directory.ts';
 import { quoted } from '../../fields.ts';
+import { attributeNameField } from '../../users/attributes.ts';
 import { folded } from './cells.ts';
 
 /** What headers call each column, folded. A name in an earlier list wins: `Natel` over `Telefon`, and that over `Nr.` */
@@ -46,6 +47,9 @@ export type Column = (typeof NAMES)[number][0];
 /** Where each column is in a row. */
 export type Columns = Map<Column, number>;
 
+/** Where the columns `attribute:NAME` and `sub:CLIENT` are, by what follows the colon. */
+export type OwnColumns = Record<'attribute' | 'sub', Map<string, number>>;
+
 const KNOWN = new Map(
   NAMES.flatMap(([column, names], rank) => names.split(' ').map((name) => [name, { column, rank }] as const)),
 );
@@ -79,11 +83,22 @@ export function columnsOf(header: string[]): Columns {
     !chosen.has('lastName')
   ) {
     chosen.set('lastName', name).delete('name');
-  } else if (name) {
-    chosen.delete('firstName');
-    chosen.delete('lastName');
   }
   return new Map([...chosen].map(([column, { index }]) => [column, index]));
+}
+
+export function ownColumnsOf(header: string[]): OwnColumns {
+  const own: OwnColumns = { attribute: new Map(), sub: new Map() };
+  for (const [index, cell] of header.entries()) {
+    const [, kind, name] = /^(attribute|sub)\s*:\s*(.+)$/is.exec(cell) ?? [];
+    if (!kind || !name) continue;
+    const columns = kind.toLowerCase() === 'sub' ? own.sub : own.attribute;
+    if (columns === own.attribute) parseInput(attributeNameField, name);
+    const earlier = columns.get(name);
+    if (earlier !== undefined) refuseBoth(header[earlier] ?? '', cell);
+    columns.set(name, index);
+  }
+  return own;
 }
 
 function refuseBoth(one: string, other: string): never {

@@ -4,15 +4,22 @@ import { change, type Directory } from '../../directory.ts';
 import { endAccess, lockNumbers } from '../../users/access.ts';
 import type { Step } from './plan.ts';
 import { slicesOf } from './slices.ts';
+import { addedSubs } from './subs.ts';
 
-/** For those whose state or pin the import changes. Its last act, so that it includes whatever began meanwhile. */
+/** For those whose state, pin or subs the import changes. Its last act, so that it includes whatever began meanwhile. */
 export async function endAccessOf(
   { clock }: Directory,
   transaction: AdminTransaction,
   steps: Step[],
 ): Promise<void> {
   const ending = steps
-    .filter(({ before, after }) => before && (after.enabled !== before.enabled || after.pin !== before.pin))
+    .filter(
+      ({ before, after }) =>
+        before &&
+        (after.enabled !== before.enabled ||
+          after.pin !== before.pin ||
+          addedSubs({ before, after }).length > 0),
+    )
     .map(({ after }) => after);
   // Also for those with nothing stored yet: a request under way may be about to store it.
   for await (const slice of slicesOf(ending)) await transaction.users.beginEpoch(slice.map(({ id }) => id));

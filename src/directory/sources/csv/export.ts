@@ -6,7 +6,7 @@ import type { auditQuery } from '../../audit/audit-query.ts';
 import type { Directory } from '../../directory.ts';
 import { everything } from '../../paging.ts';
 import { publishAuditRecord, publishedAuditRecord, publishUser } from '../../published.ts';
-import { listUsers, type userQuery } from '../../users/user-lookup.ts';
+import { type ListedUser, listUsers, type userQuery } from '../../users/user-lookup.ts';
 import { toCell } from './cells.ts';
 
 const USER_COLUMNS = [
@@ -26,11 +26,34 @@ const ROWS_PER_CHUNK = 500;
 type Value = string | string[] | number | boolean | Date | null;
 
 /** Every user that the query finds, whatever its cursor and limit, in the columns that an import reads. */
-export function usersCsv(directory: Directory, query: z.input<typeof userQuery> = {}): AsyncIterable<string> {
-  return csvOf(
-    USER_COLUMNS,
+export async function* usersCsv(
+  directory: Directory,
+  query: z.input<typeof userQuery> = {},
+): AsyncIterable<string> {
+  const [names, clientIds] = [
+    await directory.store.users.attributeNames(),
+    await directory.store.subs.clientIds(),
+  ];
+  const valuesOf = (user: ListedUser): Value[] => {
+    const published = publishUser(user);
+    return [
+      ...USER_COLUMNS.map((column) => published[column]),
+      user.givenName,
+      user.familyName,
+      ...names.map((name) => user.attributes[name] ?? null),
+      ...clientIds.map((id) => user.clientSubs.get(id) ?? null),
+    ];
+  };
+  yield* csvOf(
+    [
+      ...USER_COLUMNS,
+      'given_name',
+      'family_name',
+      ...names.map((name) => `attribute:${name}`),
+      ...clientIds.map((id) => `sub:${id}`),
+    ],
     everything((page) => listUsers(directory, { ...query, ...page })),
-    publishUser,
+    valuesOf,
   );
 }
 
@@ -39,25 +62,28 @@ export function auditCsv(
   directory: Directory,
   query: z.input<typeof auditQuery> = {},
 ): AsyncIterable<string> {
+  const columns = publishedAuditRecord.keyof().options;
   return csvOf(
-    publishedAuditRecord.keyof().options,
+    columns,
     everything((page) => listAudit(directory, { ...query, ...page })),
-    publishAuditRecord,
+    (record) => {
+      const published = publishAuditRecord(record);
+      return columns.map((column) => published[column]);
+    },
   );
 }
 
 /** Yields nothing before the first page is read, so that a bad query fails before any output. */
-async function* csvOf<Item, Column extends string>(
-  columns: readonly Column[],
+async function* csvOf<Item>(
+  columns: readonly string[],
   items: AsyncIterable<Item>,
-  publish: (item: Item) => Record<NoInfer<Column>, Value>,
+  valuesOf: (item: Item) => Value[],
 ): AsyncGenerator<string> {
   // The mark makes Excel read UTF-8.
   let chunk = `\ufeff${lineOf(columns)}`;
   let rows = 0;
   for await (const item of items) {
-    const published = publish(item);
-    chunk += lineOf(columns.map((column) => cellOf(published[column])));
+    chunk += lineOf(valuesOf(item).map(cellOf));
     if (++rows % ROWS_PER_CHUNK > 0) continue;
     yield chunk;
     chunk = '';

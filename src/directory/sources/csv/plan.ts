@@ -1,12 +1,15 @@
-import { randomUUID } from 'node:crypto';
 import type { Msisdn } from '../../../mobileid/terms/msisdn.ts';
 import type { Store } from '../../../store/store.ts';
+import { EVERY_CLIENT } from '../../../store/tables/users/subs.ts';
 import type { Pin } from '../../../store/tables/users/users.ts';
 import { type Directory, edit } from '../../directory.ts';
-import type { ListedUser } from '../../users/user-lookup.ts';
+import { attributeDifferences, attributesProblem, withAttributes } from '../../users/attributes.ts';
+import { spellingsOf } from '../../users/subs.ts';
+import { type ListedUser, NO_SUBS } from '../../users/user-lookup.ts';
 import { blankUser, isActiveAdmin } from '../../users/users.ts';
 import type { Problem, Row } from './rows.ts';
 import { slicesOf } from './slices.ts';
+import { addedSubs, clientSubProblem, type NewSub, sharedSubProblems } from './subs.ts';
 
 const STALE =
   'If the file is an old export, export again. To add or change whoever has the number now, empty the sub.';
@@ -23,43 +26,62 @@ export interface Plan {
   steps: Step[];
   /** The `sub` of each user whose row changes nothing. */
   unchanged: string[];
+  newSubs: NewSub[];
+  /** How many rows found their user by a UUID in lower case. */
+  lowered: number;
   problems: Problem[];
+}
+
+/** What an import does only when it is told to. */
+export interface Permissions {
+  movePins?: boolean;
+  /** Users who have signed in before may get their first `sub` for a client. */
+  switchSubs?: boolean;
 }
 
 interface Known {
   bySub: Map<string, ListedUser>;
   byNumber: Map<string | null, ListedUser>;
   byUsername: Map<string | null, ListedUser>;
-  erased: Set<string>;
 }
 
 /** Only reads, and holds no lock. */
 export async function planImport(
   directory: Directory,
   rows: Row[],
-  movePins: boolean,
+  { movePins = false, switchSubs = false }: Permissions,
   advance?: (count: number) => void,
 ): Promise<Plan> {
   const now = directory.clock();
-  const plan: Plan = { steps: [], unchanged: [], problems: [] };
+  const plan: Plan = { steps: [], unchanged: [], newSubs: [], lowered: 0, problems: [] };
+  const numberless = new Map<string, number>();
   const claims: { line: number; holder: ListedUser }[] = [];
   for await (const slice of slicesOf(rows, advance)) {
     const known = await lookUp(directory.store, slice);
     for (const row of slice) {
       const { line, sub, number, username } = row;
-      const before = sub ? known.bySub.get(sub) : number && known.byNumber.get(number);
-      const message = identityProblem(row, before, known) ?? (movePins ? undefined : pinProblem(row, before));
+      const before = sub ? holderOf(sub, known) : number && known.byNumber.get(number);
+      const step = { line, before, after: merged(row, before, now) };
+      const message =
+        identityProblem(row, before, known) ??
+        repeatProblem(step, numberless) ??
+        (movePins ? undefined : pinProblem(row, before)) ??
+        clientSubProblem(row, before, switchSubs) ??
+        (row.attributes && attributesProblem(step.after.attributes));
       if (message) {
         plan.problems.push({ line, message });
         continue;
       }
-      const step = { line, before, after: merged(row, before, now) };
+      if (sub && !before) plan.newSubs.push({ line, userId: sub, clientId: EVERY_CLIENT, sub });
+      if (sub && sub !== step.after.id) plan.lowered++;
+      plan.newSubs.push(...addedSubs(step).map((added) => ({ ...added, line })));
       if (before && changesOf(step).length === 0) plan.unchanged.push(before.id);
       else plan.steps.push(step);
       const holder = username && known.byUsername.get(username);
       if (holder && holder.id !== before?.id) claims.push({ line, holder });
     }
   }
+  plan.problems = plan.problems.concat(await sharedSubProblems(directory.store, plan.newSubs));
   // A username may pass from one user to another within a file.
   const renamed = new Set(plan.steps.filter(isRenamed).map(({ after }) => after.id));
   for (const { line, holder } of claims.filter((claim) => !renamed.has(claim.holder.id))) {
@@ -78,21 +100,38 @@ export async function planImport(
 }
 
 async function lookUp(store: Store, rows: Row[]): Promise<Known> {
-  const subs = rows.flatMap(({ sub }) => sub ?? []);
   const found = await store.userBatches.find({
-    ids: subs,
+    ids: rows.flatMap(({ sub }) => (sub ? spellingsOf(sub) : [])),
     numbers: rows.flatMap(({ number }) => number ?? []),
     usernames: rows.flatMap(({ username }) => username ?? []),
   });
-  const groups = await store.groups.ofMany(found.map(({ id }) => id));
-  const users = found.map((user) => ({ ...user, groups: groups.get(user.id) ?? [] }));
-  const bySub = new Map(users.map((user) => [user.id, user]));
+  const ids = found.map(({ id }) => id);
+  const groups = await store.groups.ofMany(ids);
+  const subs = await store.subs.ofMany(rows.some(({ clientSubs }) => clientSubs) ? ids : []);
+  const users = found.map((user) => ({
+    ...user,
+    groups: groups.get(user.id) ?? [],
+    clientSubs: subs.get(user.id) ?? NO_SUBS,
+  }));
   return {
-    bySub,
+    bySub: new Map(users.map((user) => [user.id, user])),
     byNumber: new Map(users.map((user) => [user.msisdn, user])),
     byUsername: new Map(users.map((user) => [user.username, user])),
-    erased: await store.userBatches.erasedAmong(subs.filter((sub) => !bySub.has(sub))),
   };
+}
+
+function holderOf(sub: string, { bySub }: Known): ListedUser | undefined {
+  return spellingsOf(sub)
+    .map((spelling) => bySub.get(spelling))
+    .find(Boolean);
+}
+
+/** Two spellings of a UUID may find one user. Where they have a number, that gives it away when the rows are read. */
+function repeatProblem({ line, before }: Step, numberless: Map<string, number>): string | undefined {
+  if (!before || before.msisdn) return undefined;
+  const first = numberless.get(before.id);
+  if (!first) numberless.set(before.id, line);
+  return first ? `This user is also on line ${first}.` : undefined;
 }
 
 /** A file never ties a `sub` to another number than it has: the number may be someone else's by now. */
@@ -107,7 +146,6 @@ function identityProblem(
     const has = before.msisdn ? `has the number ${before.msisdn}` : 'has no number any more';
     return `The user with this sub ${has}, and an import never changes a number. ${STALE}`;
   }
-  if (known.erased.has(sub)) return `The user with this sub was erased. ${STALE}`;
   return number && known.byNumber.has(number)
     ? `${number} belongs to a user with another sub. ${STALE}`
     : undefined;
@@ -129,17 +167,35 @@ function differsFrom(pin: Pin | null, { serial, certificate }: Row): boolean {
 }
 
 function merged(row: Row, before: ListedUser | undefined, now: Date): ListedUser {
-  const user = before ?? newcomer(row.sub ?? randomUUID(), row.number ?? null, now);
+  const user = before ?? newcomer(row.sub, row.number ?? null, now);
   const { name = user.name, username = user.username, email = user.email, groups = user.groups } = row;
   const { enabled = user.enabled, admin = user.admin, serial, certificate = null } = row;
   const pin =
     serial && differsFrom(user.pin, row) ? { serial, certificate, at: now, by: 'import' as const } : user.pin;
-  return { ...user, name, username, email, groups, enabled, admin, pin };
+  const { givenName = user.givenName, familyName = user.familyName } = row;
+  const attributes = withAttributes(user.attributes, row.attributes);
+  const clientSubs = row.clientSubs?.length
+    ? new Map([...user.clientSubs, ...row.clientSubs])
+    : user.clientSubs;
+  return {
+    ...user,
+    name,
+    givenName,
+    familyName,
+    attributes,
+    username,
+    email,
+    groups,
+    clientSubs,
+    enabled,
+    admin,
+    pin,
+  };
 }
 
 /** Has no number if the file is an export, and the number was freed. */
-function newcomer(id: string, msisdn: Msisdn | null, createdAt: Date): ListedUser {
-  return { ...blankUser(msisdn, createdAt), id, groups: [] };
+function newcomer(id: string | undefined, msisdn: Msisdn | null, createdAt: Date): ListedUser {
+  return { ...blankUser(msisdn, createdAt, id), groups: [], clientSubs: NO_SUBS };
 }
 
 export function isRenamed({ before, after }: Step): boolean {
@@ -157,6 +213,8 @@ async function stepRemovingLastAdmin(
 
 const SHOWN = {
   name: ({ name }) => name,
+  givenName: ({ givenName }) => givenName,
+  familyName: ({ familyName }) => familyName,
   username: ({ username }) => username,
   email: ({ email }) => email,
   admin: ({ admin }) => admin,
@@ -169,9 +227,13 @@ const SHOWN = {
 /** In words. For a new user, whatever is not as it would be anyway. */
 export function changesOf({ before, after }: Step, except: string[] = []): string[] {
   const base = before ?? newcomer(after.id, after.msisdn, after.createdAt);
-  return Object.entries(SHOWN)
+  const fields = Object.entries(SHOWN)
     .filter(([field, read]) => read(base) !== read(after) && !except.includes(field))
-    .map(([field, read]) =>
-      before ? edit(field, read(before), read(after)) : `${field}: ${JSON.stringify(read(after))}`,
-    );
+    .map(([field, read]) => [field, read(base), read(after)] as const);
+  const subs = (except.includes('clientSubs') ? [] : addedSubs({ before, after })).map(
+    ({ clientId, sub }) => [`sub at ${clientId}`, null, sub] as const,
+  );
+  return [...fields, ...attributeDifferences(base.attributes, after.attributes), ...subs].map(
+    ([field, was, is]) => (before ? edit(field, was, is) : `${field}: ${JSON.stringify(is)}`),
+  );
 }

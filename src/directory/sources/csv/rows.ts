@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { DirectoryError, parseInput } from '../../directory.ts';
-import { quoted, serialField } from '../../fields.ts';
+import { quoted, serialField, subField } from '../../fields.ts';
 import { userChanges } from '../../users/users.ts';
 import { folded } from './cells.ts';
 import type { Column } from './columns.ts';
@@ -34,9 +34,8 @@ const rowFields = userChanges
         /^[\dA-F]{2}(?::[\dA-F]{2}){31}$/,
         'The certificate is not a SHA-256 fingerprint as an export has it.',
       ),
-    sub: z
-      .guid({ error: (issue) => `${quoted(issue.input)} is not a sub. Leave it empty for a new user.` })
-      .toLowerCase(),
+    sub: subField,
+    clientSubs: z.array(z.tuple([z.string(), subField])),
   })
   .partial()
   .refine(({ number, sub }) => number ?? sub, 'The number is missing.')
@@ -93,16 +92,17 @@ function checkShape({ width, separator, columns }: Table, cells: string[], later
   }
 }
 
-/** An empty cell clears a name, a username, an e-mail address and groups. Elsewhere it says nothing. */
-function inputOf({ columns }: Table, cells: string[]): Record<string, unknown> {
+/** An empty cell clears a name, a username, an e-mail address, groups and an attribute. Elsewhere it says nothing. */
+function inputOf({ columns, ownColumns }: Table, cells: string[]): Record<string, unknown> {
   const cell = (column: Column): string | undefined => cells[columns.get(column) ?? cells.length];
-  const nameParts = (['name', 'firstName', 'lastName'] as const)
-    .filter((column) => columns.has(column))
-    .map(cell);
+  const nameColumns: Column[] = columns.has('name') ? ['name'] : ['firstName', 'lastName'];
+  const nameParts = nameColumns.filter((column) => columns.has(column)).map(cell);
   const named = nameParts.length > 0 && !nameParts.includes(undefined);
   return {
     number: cell('number') || undefined,
     name: orNull(named ? nameParts.filter(Boolean).join(' ') : undefined),
+    givenName: orNull(cell('firstName')),
+    familyName: orNull(cell('lastName')),
     username: orNull(cell('username')),
     email: orNull(cell('email')),
     groups: cell('groups')
@@ -114,7 +114,20 @@ function inputOf({ columns }: Table, cells: string[]): Record<string, unknown> {
     serial: cell('serial') || undefined,
     certificate: cell('certificate') || undefined,
     sub: cell('sub') || undefined,
+    ...(ownColumns.attribute.size > 0 && {
+      attributes: Object.fromEntries(
+        cellsOf(ownColumns.attribute, cells).map(([name, text]) => [name, orNull(text)]),
+      ),
+    }),
+    ...(ownColumns.sub.size > 0 && { clientSubs: cellsOf(ownColumns.sub, cells).filter(([, sub]) => sub) }),
   };
+}
+
+/** Without those that a short row lacks. */
+function cellsOf(columns: Map<string, number>, cells: string[]): [string, string | undefined][] {
+  return [...columns]
+    .filter(([, index]) => index < cells.length)
+    .map(([name, index]) => [name, cells[index]]);
 }
 
 function orNull(text: string | undefined): string | null | undefined {

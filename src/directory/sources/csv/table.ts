@@ -4,7 +4,7 @@ import { CsvError, parse } from 'csv-parse';
 import { DirectoryError } from '../../directory.ts';
 import { quoted } from '../../fields.ts';
 import { folded, fromCell } from './cells.ts';
-import { type Columns, columnsOf, headerScore } from './columns.ts';
+import { type Columns, columnsOf, headerScore, type OwnColumns, ownColumnsOf } from './columns.ts';
 import { decode } from './decode.ts';
 import { numberCell } from './number-cell.ts';
 
@@ -33,6 +33,7 @@ export interface TableRow {
 
 export interface Table {
   columns: Columns;
+  ownColumns: OwnColumns;
   width: number;
   separator: string;
   /** Those below the header that are not empty. */
@@ -45,6 +46,7 @@ export async function readTable(bytes: Uint8Array): Promise<Table> {
   const lines = linesOf(text);
   const { header, separator, above } = await findHeader(lines);
   const columns = columnsOf(header.cells);
+  const ownColumns = ownColumnsOf(header.cells);
   const stray = above.find(({ cells }) => numberCell.safeParse(cells[columns.get('number') ?? 0]).success);
   if (stray)
     refuse(
@@ -58,14 +60,14 @@ export async function readTable(bytes: Uint8Array): Promise<Table> {
     if (!row.cells.every((cell, index) => cell === header.cells[index])) rows.push(row);
   });
 
-  const used = new Set(columns.values());
+  const used = new Set([...columns.values(), ...ownColumns.attribute.values(), ...ownColumns.sub.values()]);
   const ignored = header.cells.filter((cell, index) => cell && !used.has(index));
   const notes = [
     `Read as ${encoding}${header.cells.length > 1 ? `, separated by ${SEPARATORS.get(separator) ?? quoted(separator)}` : ''}.`,
     ...(above.length > 0 ? [`Skipped what is above the header on line ${header.line}.`] : []),
     ...(ignored.length > 0 ? [`Ignored columns: ${ignored.slice(0, 50).map(quoted).join(', ')}.`] : []),
   ];
-  return { columns, width: header.cells.length, separator, rows, notes };
+  return { columns, ownColumns, width: header.cells.length, separator, rows, notes };
 }
 
 /** Rows of nothing but separators become empty lines. */

@@ -9,9 +9,20 @@ import type { Models } from '../../connection/models.ts';
 import type { Sql } from '../../connection/sql.ts';
 import type { User as UserRow } from '../../generated/sqlite/client.ts';
 import type { AuditListener, NewAuditRecord } from '../audit-log.ts';
+import type { ClientSub } from './subs.ts';
 import { type Pin, toUser, toUserRow, type User } from './users.ts';
 
-const DETAILS = ['name', 'username', 'email', 'enabled', 'admin', 'search'] as const;
+const DETAILS = [
+  'name',
+  'givenName',
+  'familyName',
+  'attributes',
+  'username',
+  'email',
+  'enabled',
+  'admin',
+  'search',
+] as const;
 const PIN = ['serial', 'certificate', 'pinnedAt', 'pinnedBy'] as const;
 const AUDITED = [
   'at',
@@ -23,6 +34,7 @@ const AUDITED = [
   'address',
   'userId',
   'msisdn',
+  'clientId',
   'serial',
 ] as const;
 
@@ -36,6 +48,8 @@ export interface BatchChanges {
   regrouped: Member[];
   /** The former pin is kept, and a refusal of the new one is dropped. */
   pins: { id: string; from: Pin | null; to: Pin; replacedBy: string }[];
+  /** Each for a user who has none at that client. */
+  clientSubs: ClientSub[];
   records: Pick<NewAuditRecord, (typeof AUDITED)[number]>[];
 }
 
@@ -77,16 +91,6 @@ export class UserBatches {
         rows.push(...(await models.user.findMany({ where: { [field]: { in: missing } } })));
     }
     return rows.map(toUser);
-  }
-
-  /** As far as the audit log goes back. */
-  async erasedAmong(ids: string[]): Promise<Set<string>> {
-    const models = await this.#models();
-    if (ids.length === 0) return new Set();
-    const rows = await models.auditRecord.findMany({
-      where: { userId: { in: ids }, event: 'user.erased' },
-    });
-    return new Set(rows.flatMap(({ userId }) => userId ?? []));
   }
 
   async newestAuditId(): Promise<number> {
@@ -140,8 +144,16 @@ export class UserBatches {
     await models.user.updateMany({ where: { id: { in: ids } }, data: { username: null } });
   }
 
+  /** Waiting logouts that name one of these subs name the user's general or pairwise one instead. */
+  async clearLogoutSubs(subs: ClientSub[]): Promise<void> {
+    const clear =
+      'UPDATE logouts SET sub = NULL WHERE (client_id, sub) IN (SELECT client_id, sub FROM given)';
+    const { sql, json } = bulkStatement(this.#dialect, ['clientId', 'sub'], subs, clear);
+    await this.#sql.run(sql, [json]);
+  }
+
   /** Does beforehand all that needs no database, to keep the transaction short. */
-  prepare({ added, edited, regrouped, pins, records }: BatchChanges): PreparedBatch {
+  prepare({ added, edited, regrouped, pins, clientSubs, records }: BatchChanges): PreparedBatch {
     const dialect = this.#dialect;
     const memberships = [...added, ...regrouped].flatMap(({ id, groups }) =>
       groups.map((groupName) => ({ userId: id, groupName })),
@@ -172,12 +184,19 @@ export class UserBatches {
       ),
       bulkInsert(dialect, 'groups', ['name'], groups),
       bulkInsert(dialect, 'memberships', ['userId', 'groupName'], memberships),
+      { ...bulkInsert(dialect, 'client_subs', ['userId', 'clientId', 'sub'], clientSubs), needsAll: true },
+      bulkStatement(
+        dialect,
+        ['clientId'],
+        clientSubs,
+        'UPDATE clients SET has_subs = true WHERE NOT has_subs AND id IN (SELECT client_id FROM given)',
+      ),
       bulkInsert(dialect, 'audit_records', AUDITED, records),
     ];
     return { statements: statements.filter(({ rows }) => rows > 0), records };
   }
 
-  /** In a transaction. False if a new user's id, number or username is taken, or a pin is no longer `from`: roll back. */
+  /** In a transaction. False if a sub, or a new user's number or username, is taken, or a pin is no longer `from`: roll back. */
   async write({ statements, records }: PreparedBatch): Promise<boolean> {
     for (const { sql, json, rows, needsAll } of statements) {
       const touched = await this.#sql.run(sql, [json]);

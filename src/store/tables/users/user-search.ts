@@ -12,11 +12,12 @@ export interface UserFilter {
   after?: { search: string; id: string };
 }
 
-type Named = Record<'name' | 'username' | 'email' | 'msisdn', string | null>;
+type Named = Record<'name' | 'givenName' | 'familyName' | 'username' | 'email' | 'msisdn', string | null>;
 
 /** Also the sort key, so it starts with the name. */
-export function searchTextOf({ name, username, email, msisdn }: Named): string {
-  return wordsOf([name, username, email, msisdn].filter(Boolean).join(' ')).join(' ');
+export function searchTextOf({ name, givenName, familyName, username, email, msisdn }: Named): string {
+  const otherNames = [givenName, familyName].filter((part) => part && !name?.includes(part));
+  return wordsOf([name, ...otherNames, username, email, msisdn].filter(Boolean).join(' ')).join(' ');
 }
 
 /** Letters and digits only, which also keeps LIKE's wildcards out of a search. */

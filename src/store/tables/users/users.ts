@@ -18,12 +18,22 @@ export interface Pin {
   by: z.infer<typeof pinSource>;
 }
 
+export type Attributes = Readonly<Record<string, string>>;
+
+export const NO_ATTRIBUTES: Attributes = Object.freeze({});
+
+const storedAttributes = z.record(z.string(), z.string());
+
 export interface User {
-  /** The `sub` claim: random, and never given to anyone else. */
+  /** The `sub` claim: random unless it was imported, and never given to anyone else. */
   id: string;
   /** Null once the number was freed for someone else. */
   msisdn: Msisdn | null;
   name: string | null;
+  givenName: string | null;
+  familyName: string | null;
+  /** In the order of their names. */
+  attributes: Attributes;
   username: string | null;
   email: string | null;
   enabled: boolean;
@@ -111,6 +121,19 @@ export class AdminUsers extends Users {
     return (await models.user.findMany({ where: whereOf(filter), orderBy, take: limit })).map(toUser);
   }
 
+  async allIds(): Promise<string[]> {
+    return (await this.sql.rows<{ id: string }>('SELECT id FROM users')).map(({ id }) => id);
+  }
+
+  /** Those that any user has. */
+  async attributeNames(): Promise<string[]> {
+    const names = this.dialect === 'sqlite' ? 'json_each(attributes)' : 'json_each(attributes::json)';
+    const rows = await this.sql.rows<{ key: string }>(
+      `SELECT DISTINCT key FROM users, ${names} WHERE attributes IS NOT NULL`,
+    );
+    return rows.map(({ key }) => key).toSorted();
+  }
+
   /** Admins who could sign in. */
   async countAdmins(): Promise<number> {
     const models = await this.#models();
@@ -120,10 +143,11 @@ export class AdminUsers extends Users {
   /** Writes everything but the pin and the last login. */
   async saveDetails(user: User): Promise<void> {
     const models = await this.#models();
-    const { id, msisdn, name, username, email, enabled, admin, search } = toUserRow(user);
+    const { id, msisdn, name, givenName, familyName, attributes, username, email, enabled, admin, search } =
+      toUserRow(user);
     await models.user.updateMany({
       where: { id },
-      data: { msisdn, name, username, email, enabled, admin, search },
+      data: { msisdn, name, givenName, familyName, attributes, username, email, enabled, admin, search },
     });
   }
 
@@ -135,7 +159,7 @@ export class AdminUsers extends Users {
     });
   }
 
-  /** Memberships, former pins and refused serials go along. */
+  /** Memberships, subs for clients, former pins and refused serials go along. */
   async delete(id: string): Promise<void> {
     const models = await this.#models();
     await models.user.deleteMany({ where: { id } });
@@ -143,7 +167,8 @@ export class AdminUsers extends Users {
 }
 
 export function toUserRow({ pin, ...user }: User): UserRow {
-  return { ...user, ...pinColumns(pin), search: searchTextOf(user) };
+  const attributes = Object.keys(user.attributes).length > 0 ? JSON.stringify(user.attributes) : null;
+  return { ...user, ...pinColumns(pin), attributes, search: searchTextOf(user) };
 }
 
 function pinColumns(pin: Pin | null): Pick<UserRow, 'serial' | 'certificate' | 'pinnedAt' | 'pinnedBy'> {
@@ -161,5 +186,7 @@ export function toUser({ serial, certificate, pinnedAt, pinnedBy, search: _searc
           at: pinnedAt ?? row.createdAt,
           by: pinSource.parse(pinnedBy),
         };
-  return { ...row, msisdn: row.msisdn === null ? null : storedMsisdn(row.msisdn), pin };
+  const attributes =
+    row.attributes === null ? NO_ATTRIBUTES : storedAttributes.parse(JSON.parse(row.attributes));
+  return { ...row, msisdn: row.msisdn === null ? null : storedMsisdn(row.msisdn), attributes, pin };
 }

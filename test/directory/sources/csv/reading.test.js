@@ -126,10 +126,14 @@ describe('one list, saved in many ways', () => {
       saved({ number: (number) => `${Number(number).toLocaleString('de-CH')}.00` }),
     ],
   ])('reads the same with %s', async (_form, bytes) => {
-    expect(await read(bytes)).toEqual({
-      problems: [],
-      rows: USERS.map((user) => ({ ...user, line: expect.any(Number) })),
-    });
+    const { rows, problems } = await read(bytes);
+    // Only some of the forms have the name in two columns.
+    expect({ problems, rows: rows.map(({ givenName: _given, familyName: _family, ...row }) => row) }).toEqual(
+      {
+        problems: [],
+        rows: USERS.map((user) => ({ ...user, line: expect.any(Number) })),
+      },
+    );
   });
 });
 
