@@ -47,9 +47,9 @@ test('the console sets, replaces and removes a sub for one client', async () => 
 test('a change of attributes leaves the others alone', async () => {
   await api.ok('addUser', { body: { number: newNumber(), sub: 'beat', attributes: { a: '1', b: '2' } } });
   const form = await admin.get('/users/beat/edit');
-  await api.ok('updateUser', { user: 'beat', body: { attributes: { b: '3' } } });
+  await api.ok('updateUser', { user: 'beat', body: { attributes: { b: '3', d: '4' } } });
   await admin.save(form, { 'attribute:a': '', furtherAttribute: 'c=x=1, y' });
-  expect((await showUser(stack.directory, 'beat')).attributes).toEqual({ b: '3', c: 'x=1, y' });
+  expect((await showUser(stack.directory, 'beat')).attributes).toEqual({ b: '3', c: 'x=1, y', d: '4' });
   expect((await api.send('PATCH', '/users/beat', { body: '{"attributes":{"__proto__":"x"}}' })).status).toBe(
     400,
   );

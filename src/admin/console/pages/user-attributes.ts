@@ -12,14 +12,24 @@ const FURTHER = 'furtherAttribute';
 type Values = Readonly<Record<string, unknown>>;
 
 /** For those that the user has or a client is given, and one for any other. */
-export async function attributeFields({ directory }: Visit, user?: User): Promise<Field[]> {
+export async function attributeFields(
+  { directory }: Visit,
+  user?: User,
+  posted?: URLSearchParams,
+): Promise<Field[]> {
   const clients = await listClients(directory);
-  const names = new Set([
+  const known = new Set([
     ...Object.keys(user?.attributes ?? {}),
     ...clients.flatMap(({ attributes }) => attributes),
   ]);
+  // One that came after the form was shown is not in it, and must not pass for emptied.
+  const names = posted
+    ? [...posted.keys()]
+        .filter((field) => field.startsWith(PREFIX))
+        .map((field) => field.slice(PREFIX.length))
+    : known;
   const common = { section: 'Attributes', kind: 'text' } as const;
-  const fields = [...names].toSorted().map((name) => {
+  const fields = [...new Set(names)].toSorted().map((name) => {
     const given = clients.filter(({ attributes }) => attributes.includes(name)).map(({ id }) => id);
     return {
       ...common,

@@ -116,7 +116,7 @@ async function editForm(visit: Visit, user: UserDetails, posted?: URLSearchParam
     number: user.msisdn && phone(user.msisdn),
   };
   return new EditForm(
-    [numberField(advice), ...(await detailFields(visit)), ...(await attributeFields(visit, user))],
+    [numberField(advice), ...(await detailFields(visit)), ...(await attributeFields(visit, user, posted))],
     stored,
     posted,
   );
