@@ -47,23 +47,20 @@ export const newUser = userChanges.extend({
 });
 
 export function blankUser(msisdn: Msisdn | null, createdAt: Date, id: string = randomUUID()): User {
-  const unset = {
-    name: null,
-    givenName: null,
-    familyName: null,
-    username: null,
-    email: null,
-    pin: null,
-    lastLoginAt: null,
-  };
   return {
     id,
     msisdn,
+    name: null,
+    givenName: null,
+    familyName: null,
+    attributes: NO_ATTRIBUTES,
+    username: null,
+    email: null,
     enabled: true,
     admin: false,
+    pin: null,
     accessEpoch: 0,
-    attributes: NO_ATTRIBUTES,
-    ...unset,
+    lastLoginAt: null,
     createdAt,
   };
 }

@@ -178,7 +178,11 @@ function merged(row: Row, before: ListedUser | undefined, now: Date): ListedUser
     ? new Map([...user.clientSubs, ...row.clientSubs])
     : user.clientSubs;
   return {
-    ...user,
+    id: user.id,
+    msisdn: user.msisdn,
+    accessEpoch: user.accessEpoch,
+    lastLoginAt: user.lastLoginAt,
+    createdAt: user.createdAt,
     name,
     givenName,
     familyName,
@@ -195,7 +199,7 @@ function merged(row: Row, before: ListedUser | undefined, now: Date): ListedUser
 
 /** Has no number if the file is an export, and the number was freed. */
 function newcomer(id: string | undefined, msisdn: Msisdn | null, createdAt: Date): ListedUser {
-  return { ...blankUser(msisdn, createdAt, id), groups: [], clientSubs: NO_SUBS };
+  return Object.assign(blankUser(msisdn, createdAt, id), { groups: [], clientSubs: NO_SUBS });
 }
 
 export function isRenamed({ before, after }: Step): boolean {
@@ -211,7 +215,7 @@ async function stepRemovingLastAdmin(
   return leaving.length >= (await store.users.countAdmins()) ? leaving.at(-1) : undefined;
 }
 
-const SHOWN = {
+const SHOWN = Object.entries({
   name: ({ name }) => name,
   givenName: ({ givenName }) => givenName,
   familyName: ({ familyName }) => familyName,
@@ -222,14 +226,14 @@ const SHOWN = {
   enabled: ({ enabled }) => enabled,
   serial: ({ pin }) => pin?.serial,
   certificate: ({ pin }) => pin?.certificate ?? undefined,
-} satisfies Record<string, (user: ListedUser) => unknown>;
+} satisfies Record<string, (user: ListedUser) => unknown>);
 
 /** In words. For a new user, whatever is not as it would be anyway. */
 export function changesOf({ before, after }: Step, except: string[] = []): string[] {
   const base = before ?? newcomer(after.id, after.msisdn, after.createdAt);
-  const fields = Object.entries(SHOWN)
-    .filter(([field, read]) => read(base) !== read(after) && !except.includes(field))
-    .map(([field, read]) => [field, read(base), read(after)] as const);
+  const fields = SHOWN.filter(([field, read]) => read(base) !== read(after) && !except.includes(field)).map(
+    ([field, read]) => [field, read(base), read(after)] as const,
+  );
   const subs = (except.includes('clientSubs') ? [] : addedSubs({ before, after })).map(
     ({ clientId, sub }) => [`sub at ${clientId}`, null, sub] as const,
   );

@@ -98,11 +98,13 @@ function inputOf({ columns, ownColumns }: Table, cells: string[]): Record<string
   const nameColumns: Column[] = columns.has('name') ? ['name'] : ['firstName', 'lastName'];
   const nameParts = nameColumns.filter((column) => columns.has(column)).map(cell);
   const named = nameParts.length > 0 && !nameParts.includes(undefined);
+  // In Active Directory's exports, the "Name" beside "GivenName" is the whole name.
+  const holdsBoth = nameParts.length === 2 && nameParts[1]?.startsWith(`${nameParts[0]} `);
   return {
     number: cell('number') || undefined,
     name: orNull(named ? nameParts.filter(Boolean).join(' ') : undefined),
     givenName: orNull(cell('firstName')),
-    familyName: orNull(cell('lastName')),
+    familyName: holdsBoth ? undefined : orNull(cell('lastName')),
     username: orNull(cell('username')),
     email: orNull(cell('email')),
     groups: cell('groups')

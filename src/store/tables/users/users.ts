@@ -166,9 +166,30 @@ export class AdminUsers extends Users {
   }
 }
 
-export function toUserRow({ pin, ...user }: User): UserRow {
-  const attributes = Object.keys(user.attributes).length > 0 ? JSON.stringify(user.attributes) : null;
-  return { ...user, ...pinColumns(pin), attributes, search: searchTextOf(user) };
+/** Field by field, since spreading takes several times as long, which a large import notices. */
+export function toUserRow(user: User): UserRow {
+  const { id, msisdn, name, givenName, familyName, username, email, enabled, admin } = user;
+  const { serial, certificate, pinnedAt, pinnedBy } = pinColumns(user.pin);
+  return {
+    id,
+    msisdn,
+    name,
+    givenName,
+    familyName,
+    attributes: Object.keys(user.attributes).length > 0 ? JSON.stringify(user.attributes) : null,
+    username,
+    search: searchTextOf(user),
+    email,
+    enabled,
+    admin,
+    serial,
+    certificate,
+    pinnedAt,
+    pinnedBy,
+    accessEpoch: user.accessEpoch,
+    lastLoginAt: user.lastLoginAt,
+    createdAt: user.createdAt,
+  };
 }
 
 function pinColumns(pin: Pin | null): Pick<UserRow, 'serial' | 'certificate' | 'pinnedAt' | 'pinnedBy'> {

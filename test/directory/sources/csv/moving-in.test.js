@@ -199,6 +199,9 @@ describeEachDatabase('moving in', (newDatabase) => {
       { b: '2' },
     ]);
 
+    await importUsers(directory, file('number,Name,GivenName', `${ANNA},Zoë Kim,Zoë`));
+    expect((await showUser(directory, ANNA)).familyName).toBe('Kim');
+
     for (const [columns, cause] of [
       ['attribute:Email', /reserved/],
       ['attribute:__proto__', /start with a letter/],
