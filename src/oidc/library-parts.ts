@@ -30,6 +30,15 @@ const PRIVATE_PARTS: Record<string, Probe> = {
   'Grant#expiresIn': ({ Grant }) =>
     member(Object.assign(new Grant(), { expiresIn: 7 }), 'remainingTTL') === 7,
   'OIDCContext#acr': ({ OIDCContext }) => 'acr' in OIDCContext.prototype,
+  'OIDCContext#params': ({ OIDCContext }) =>
+    !Object.hasOwn(Object(Reflect.construct(OIDCContext, [{}])), 'params'),
+  'AccessToken#save': ({ AccessToken }) => isMethod(AccessToken.prototype, 'save'),
+  'the extra of access tokens': ({ AccessToken, ClientCredentials }) =>
+    [AccessToken, ClientCredentials].every((model) => stores(model, 'extra')),
+  'RefreshToken#consumed': ({ RefreshToken }) => stores(RefreshToken, 'consumed'),
+  'Session.get': ({ Session }) => isMethod(Session, 'get'),
+  'Session#resetIdentifier': ({ Session }) => isMethod(Session.prototype, 'resetIdentifier'),
+  'Session#state': ({ Session }) => stores(Session, 'state'),
   'Provider.ctx': () => 'ctx' in Provider,
 };
 

@@ -239,6 +239,20 @@ const CONFLICTS: [keyof ClientOptions, (options: ClientOptions) => unknown, stri
     'A country cannot be both allowed and refused.',
   ],
   [
+    'defaultAcr',
+    (o) =>
+      (o.method === 'sim' && o.defaultAcr?.endsWith('_mobileapp')) ||
+      (o.method === 'app' && o.defaultAcr?.endsWith('_simcard')),
+    'The default level needs another method than the client allows.',
+  ],
+  [
+    'defaultAcr',
+    (o) =>
+      o.defaultAcr?.endsWith('_ch') &&
+      (o.refusedCountries.includes('CH') || (o.countries.length > 0 && !o.countries.includes('CH'))),
+    'The default level needs a location in Switzerland, which the client does not allow.',
+  ],
+  [
     'tokenFormat',
     (o) => o.tokenFormat === 'opaque' && !o.resource,
     'Only an API has a token format. Give its address as the resource, or leave the format at jwt.',

@@ -133,6 +133,8 @@ test.each([
   [{ ciba: 'poll', numberMatching: true }, 'no page'],
   [{ ciba: 'ping' }, 'needs an address'],
   [{ privateKeyJwt: true }, 'public keys'],
+  [{ defaultAcr: 'mid_al3_mobileapp', method: 'sim' }, 'another method'],
+  [{ defaultAcr: 'mid_al4_any_ch', countries: ['DE'] }, 'Switzerland'],
   [{ jwks: '{"keys": [{"kty": "EC", "d": "secret"}]}' }, 'private key'],
   [{ jwks: '{"keys": [{"kty": "RSA", "n": "AQAB", "e": "AQAB"}]}' }, '2048'],
   [{ corsOrigins: ['https://app.example/page'] }, 'no path'],
