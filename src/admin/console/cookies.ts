@@ -2,7 +2,7 @@ import type { Context } from 'koa';
 import type { z } from 'zod';
 import { type ConsoleParts, consoleUrl } from './parts.ts';
 
-type CookieName = 'session' | 'sign_ins' | 'notice';
+type CookieName = 'session' | 'browser' | 'notice';
 
 /** The console's cookies. Each is sealed, so the browser can neither read nor write what it carries for us. */
 export class Cookies {

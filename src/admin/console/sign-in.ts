@@ -1,17 +1,13 @@
 import type { Context } from 'koa';
 import { z } from 'zod';
-import { WAY_BACK_MS } from '../../login/interactions.ts';
+import { DAY_MS } from '../../basics/clock.ts';
 import { Cookies } from './cookies.ts';
 import { CONSOLE_PATH, type ConsoleParts, consoleUrl } from './parts.ts';
 import { findSession, randomToken, startSession } from './session.ts';
 
-/** As long as the login page leads back here. */
-const PENDING_MS = WAY_BACK_MS;
-/** One for each tab. All of them have to fit into one cookie. */
-const MAX_PENDING = 4;
+/** Long, since tabs that open together would each set a new one. It opens nothing. */
+const BROWSER_MS = 365 * DAY_MS;
 const MAX_RETURN_LENGTH = 400;
-
-const pendingSignIns = z.array(z.object({ state: z.string(), verifier: z.string(), returnTo: z.string() }));
 
 const OUTSIDE = {
   signed_out: { status: 200, title: 'You are signed out', advice: 'The console is closed in this browser.' },
@@ -27,32 +23,34 @@ const OUTSIDE = {
   },
 };
 
-/** Keeps nothing on the server, so strangers cannot fill the database from here. */
+/** Keeps nothing on the server, so strangers cannot fill the database from here. The state says where to return to. */
 export function beginSignIn(parts: ConsoleParts, context: Context): void {
   const cookies = new Cookies(parts, context);
-  const pending = { state: randomToken(), verifier: randomToken(), returnTo: returnPath(context.url) };
-  const others = cookies.read('sign_ins', pendingSignIns) ?? [];
-  cookies.write('sign_ins', [pending, ...others].slice(0, MAX_PENDING), PENDING_MS);
-  seeOther(context, parts.signIn.authorizationUrl(pending.state, pending.verifier));
+  const browser = cookies.read('browser', z.string()) ?? randomToken();
+  cookies.write('browser', browser, BROWSER_MS);
+  const state = `${randomToken()}${returnPath(context.url)}`;
+  seeOther(context, parts.signIn.authorizationUrl(state, verifierFor(parts, browser, state)));
 }
 
 export async function finishSignIn(parts: ConsoleParts, context: Context): Promise<void> {
-  const cookies = new Cookies(parts, context);
-  const { state, code, error } = context.query;
-  const all = cookies.read('sign_ins', pendingSignIns) ?? [];
-  const pending = all.find((entry) => entry.state === state);
-  const who = pending && typeof code === 'string' && (await parts.signIn.redeem(code, pending.verifier));
+  const browser = new Cookies(parts, context).read('browser', z.string());
+  const { code, error } = context.query;
+  const state = z.string().catch('').parse(context.query['state']);
+  const who =
+    browser &&
+    typeof code === 'string' &&
+    (await parts.signIn.redeem(code, verifierFor(parts, browser, state)));
   // An old tab: its login page has expired, or another tab has opened the console. The gate decides what it gets.
-  if (!who && (error === 'login_required' || (await findSession(parts, context))))
-    return seeOther(context, consoleUrl(parts, pending?.returnTo));
-  if (!pending || !who || !(await startSession(parts, context, who)))
-    return showOutside(parts, context, 'not_signed_in');
-  cookies.write(
-    'sign_ins',
-    all.filter((entry) => entry !== pending),
-    PENDING_MS,
-  );
-  seeOther(context, consoleUrl(parts, pending.returnTo));
+  const goesOn = who
+    ? await startSession(parts, context, who)
+    : error === 'login_required' || (await findSession(parts, context));
+  if (!goesOn) return showOutside(parts, context, 'not_signed_in');
+  seeOther(context, consoleUrl(parts, returnPath(`${CONSOLE_PATH}${/\/.*/.exec(state)?.[0] ?? ''}`)));
+}
+
+/** So PKCE ties a code to the browser that began, and to its state, for any number of tabs. */
+function verifierFor({ store }: ConsoleParts, browser: string, state: string): string {
+  return store.vault.digest('console verifier', `${browser} ${state}`);
 }
 
 /** The only page for someone without a session. */

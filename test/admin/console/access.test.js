@@ -99,6 +99,18 @@ describe('who may use the console', () => {
     expect((await callbackFor(stack, stack.visitor(), await stack.addUser())).error).toBe('not_allowed');
   });
 
+  test('any of many tabs that opened together signs in, and returns to its own page', async () => {
+    const [visitor, number] = [stack.visitor(), await stack.addUser({ admin: true })];
+    await visitor.request(admin.url());
+    const urls = Array.from({ length: 6 }, (_, index) => admin.url(`/users?search=tab+${index}`));
+    const [page] = await Promise.all(urls.map((url) => visitor.open(url)));
+    stack.phone(number).configure({ answer: 'approve' });
+    expect(await visitor.outcome(await visitor.submit(page, number))).toMatchObject({
+      status: 200,
+      url: urls[0],
+    });
+  });
+
   test('a code works once, with its state, in the browser that asked for it', async () => {
     const [visitor, other] = [stack.visitor(), stack.visitor()];
     const { callback } = await callbackFor(stack, visitor, admin.number);
@@ -112,7 +124,7 @@ describe('who may use the console', () => {
     expect((await visitor.open(withState('wrong'))).problem).toBe('not_signed_in');
 
     const { headers } = await visitor.request(callback);
-    expect(headers['set-cookie']).toContainEqual(
+    expect([headers['set-cookie']].flat()).toContainEqual(
       expect.stringMatching(
         /^__Secure-mid_console_session=[^;]+; path=\/sso\/admin; samesite=lax; secure; httponly$/,
       ),
