@@ -17,6 +17,8 @@ const PRIVATE_PARTS: Record<string, Probe> = {
     isMethod(IdToken.prototype, 'issue') && isMethod(IdToken.prototype, 'set'),
   'Session.IN_PAYLOAD': ({ Session }) => stores(Session, 'loginTs'),
   'Interaction#parJti': ({ Interaction }) => stores(Interaction, 'parJti'),
+  'the origin of interactions': ({ Interaction }) =>
+    ['deviceCode', 'trusted', 'session', 'lastSubmission'].every((field) => stores(Interaction, field)),
   'PushedAuthorizationRequest#consumed': ({ PushedAuthorizationRequest }) =>
     stores(PushedAuthorizationRequest, 'consumed'),
   'the claims of codes and tokens': (provider) =>
@@ -31,7 +33,7 @@ const PRIVATE_PARTS: Record<string, Probe> = {
     member(Object.assign(new Grant(), { expiresIn: 7 }), 'remainingTTL') === 7,
   'OIDCContext#acr': ({ OIDCContext }) => 'acr' in OIDCContext.prototype,
   'OIDCContext#params': ({ OIDCContext }) =>
-    !Object.hasOwn(Object(Reflect.construct(OIDCContext, [{}])), 'params'),
+    !Object.getOwnPropertyNames(Reflect.construct(OIDCContext, [{}])).includes('params'),
   'AccessToken#save': ({ AccessToken }) => isMethod(AccessToken.prototype, 'save'),
   'the extra of access tokens': ({ AccessToken, ClientCredentials }) =>
     [AccessToken, ClientCredentials].every((model) => stores(model, 'extra')),

@@ -88,9 +88,9 @@ export class Pages {
   }
 }
 
-/** A policy can name only plain hosts. For an app's own scheme or an IPv6 address, the scheme has to do. */
+/** A policy can name only plain hosts. For an app's scheme, an IPv6 address or an underscore, the scheme has to do. */
 function sourceOf(url: URL): string {
-  return /^https?:\/\/[\w.:-]+$/.test(url.origin) ? url.origin : url.protocol;
+  return /^https?:\/\/[a-z\d.:-]+$/.test(url.origin) ? url.origin : url.protocol;
 }
 
 function withLanguage(query: string, language: Language): string {

@@ -92,11 +92,9 @@ async function wire(settings: ServerSettings, store: Store, options: ServiceOpti
     sessionSeconds: settings.SESSION_MINUTES * 60,
     refreshSeconds: settings.REFRESH_TOKEN_DAYS * 86_400,
   };
-  const provider = await rotatingProvider(
-    { issuer, ...lifetimes, login, driver, pages },
-    settings.KEY_ROTATION_DAYS,
-  );
-  const findInteraction: FindInteraction = (context) => interactionFinder(provider.current(), login)(context);
+  const parts = { issuer, ...lifetimes, login, driver, pages };
+  const provider = await rotatingProvider(parts, settings.KEY_ROTATION_DAYS);
+  const findInteraction: FindInteraction = (context) => interactionFinder(provider.current(), parts)(context);
   const ownsInteraction: OwnsInteraction = (context, uid) =>
     interactionOwner(provider.current())(context, uid);
   const courier = new LogoutCourier(login, logoutTokens(provider.current));

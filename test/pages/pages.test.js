@@ -65,6 +65,15 @@ test('pages run only our own script, are never framed or cached, and do not clai
   expect(page.html).not.toMatch(/demo|iframe/i);
 });
 
+test.each(['https://my_app.example/', 'https://[2001:db8::1]/'])(
+  'a form may lead to %s, which a policy cannot name',
+  async (uri) => {
+    const application = await stack.addApplication({ id: uri.replace(/\W/g, ''), redirectUris: [uri] });
+    const { page } = await stack.arrive({ application });
+    expect(page.headers['content-security-policy']).toMatch(/form-action 'self' https:$/);
+  },
+);
+
 test('a reused login link gets a friendly page', async () => {
   const number = await stack.addUser();
   const { visitor, page } = await stack.begin(number);

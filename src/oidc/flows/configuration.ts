@@ -8,7 +8,7 @@ import type { ProviderOptions, ProviderPart } from '../provider-part.ts';
 import { arrivalsInLine } from '../requests/arrivals.ts';
 import { loginPolicy } from '../requests/policy.ts';
 import { cibaFeature } from './ciba.ts';
-import { INTERACTION_COOKIE, offerInteractions } from './interactions.ts';
+import { INTERACTION_COOKIE } from './interactions.ts';
 import { queueLogouts, withoutRetiredHint } from './logout.ts';
 import { devicePages, errorPage, logoutPages } from './protocol-pages.ts';
 import { noteDevice } from './tabs/begun-device.ts';
@@ -40,7 +40,6 @@ export const flows: ProviderPart = {
   },
   adapt(provider, options, jwks) {
     const { login, driver, pages } = options;
-    offerInteractions(provider, options);
     queueLogouts(provider, login);
     provider.use(pageRequests(pages));
     provider.use(arrivalsInLine(driver, pages));

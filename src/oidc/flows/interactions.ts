@@ -3,7 +3,6 @@ import type { Interaction as Stored, InteractionResults, Provider, Session } fro
 import { SCOPES } from '../../directory/clients/client-options.ts';
 import { rememberConsent } from '../../directory/users/consents.ts';
 import type { FindInteraction, Interaction, OwnsInteraction } from '../../login/interactions.ts';
-import type { Login } from '../../login/login.ts';
 import { canBeServed } from '../../login/rules/demands.ts';
 import { entryOf } from '../clients/clients.ts';
 import type { ProviderOptions } from '../provider-part.ts';
@@ -17,16 +16,7 @@ import { findWayBack } from './tabs/way-back.ts';
 
 export const INTERACTION_COOKIE = 'mid_interaction';
 
-const optionsOf = new WeakMap<Provider, ProviderOptions>();
-
-export function offerInteractions(provider: Provider, options: ProviderOptions): void {
-  optionsOf.set(provider, options);
-}
-
-export function interactionFinder(provider: Provider, login: Login): FindInteraction {
-  const built = optionsOf.get(provider);
-  if (!built) throw new Error('This provider was set up without its flows');
-  const options = { ...built, login };
+export function interactionFinder(provider: Provider, options: ProviderOptions): FindInteraction {
   return async (context) => ({
     interaction: await findInteraction(provider, options, context),
     wayBack: (uid) => findWayBack(provider, options, context, uid),
