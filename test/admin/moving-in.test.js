@@ -15,6 +15,8 @@ test.each(['auth0|1', 'https://a.example/%41?b#c', '..', '<b>"x"', 'sub:x'])(
   async (sub) => {
     const page = await admin.save(await admin.get('/add-user'), { number: newNumber(), sub });
     expect(textOf(page)).toContain(`sub ${sub} `);
+    const list = await admin.get(`/users?${new URLSearchParams({ search: sub }).toString()}`);
+    expect(list.html).toContain(`href="${new URL(page.url).pathname}"`);
     const edit = /href="([^"]+\/edit)"/.exec(page.html)[1];
     await admin.save(await admin.visitor.open(new URL(edit, page.url)), { givenName: 'Zoë' });
     expect(await api.ok('showUser', { user: `sub:${sub}` })).toMatchObject({ sub, givenName: 'Zoë' });

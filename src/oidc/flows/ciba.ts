@@ -5,6 +5,7 @@ import {
   type KoaContextWithOIDC,
   type Provider,
 } from 'oidc-provider';
+import { userKnownAs } from '../../directory/users/subs.ts';
 import { type Driver, RETRY_AFTER_SECONDS } from '../../login/driver/driver.ts';
 import type { BackchannelRequest } from '../../login/interactions.ts';
 import type { Login } from '../../login/login.ts';
@@ -51,9 +52,12 @@ async function start(
 ): Promise<void> {
   const asked = parameters.parse(request.params);
   const wishes = wishesOf(asked);
-  const userId = request.accountId === WHOEVER_SIGNS ? undefined : request.accountId;
+  const { client, entities } = context.oidc;
+  // The library takes a hint's `sub` for the account, but it is only what this client calls the user.
+  const hinted = entities.IdTokenHint && request.accountId;
+  const userId = hinted && client ? await userKnownAs(login.store, entryOf(client), hinted) : undefined;
   const msisdn = userId ? (await login.store.users.get(userId))?.msisdn : wishes.hints?.[0]?.msisdn;
-  if (!msisdn || !context.oidc.client) throw new errors.UnknownUserId('the hint names no mobile number');
+  if (!msisdn || !client) throw new errors.UnknownUserId('the hint names no mobile number');
   // Before a phone rings: the result needs the request, and the client's assertion may be a replayed one.
   await Changes.current()
     .commit()
@@ -62,7 +66,7 @@ async function start(
     });
   const attempt = await driver.start({
     interactionUid: request.jti,
-    client: entryOf(context.oidc.client),
+    client: entryOf(client),
     wishes: { ...wishes, userId },
     msisdn,
     address: context.ip,

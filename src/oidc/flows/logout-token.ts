@@ -4,11 +4,12 @@ import type { MakeLogoutToken } from '../../notices/logout-courier.ts';
 
 /** Asks for the provider each time, since a change of signing keys builds a new one. */
 export function logoutTokens(currentProvider: () => Provider): MakeLogoutToken {
-  return async ({ clientId, userId, sid }) => {
+  return async ({ clientId, sub, sid }) => {
     const provider = currentProvider();
     const client = await provider.Client.find(clientId);
     if (!client?.backchannelLogoutUri) return undefined;
-    const token = Object.assign(new provider.IdToken({ sub: userId }, { client }), { mask: { sub: null } });
+    const token = new provider.IdToken({}, { client });
+    token.set('sub', sub);
     token.set('events', { 'http://schemas.openid.net/event/backchannel-logout': {} });
     token.set('jti', randomUUID());
     if (sid) token.set('sid', sid);

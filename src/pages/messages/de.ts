@@ -193,7 +193,7 @@ export const de: Messages = {
     scopes: {
       openid: 'Eine Kennung Ihres Kontos',
       phone: 'Ihre Mobilnummer',
-      profile: 'Ihren Namen und Benutzernamen',
+      profile: 'Ihren Namen und Benutzernamen sowie Angaben zu Ihrer Person, etwa eine Personalnummer',
       email: 'Ihre E-Mail-Adresse',
       groups: 'Ihre Gruppen',
       offline_access: 'Zugriff, auch wenn Sie nicht angemeldet sind',

@@ -181,7 +181,7 @@ export const en: Messages = {
     scopes: {
       openid: 'An identifier for your account',
       phone: 'Your mobile number',
-      profile: 'Your name and username',
+      profile: 'Your name and username, and details kept about you, such as a staff number',
       email: 'Your e-mail address',
       groups: 'The groups you are in',
       offline_access: 'Access while you are not signed in',

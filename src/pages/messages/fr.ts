@@ -189,7 +189,8 @@ export const fr: Messages = {
     scopes: {
       openid: 'Un identifiant de votre compte',
       phone: 'Votre numéro de mobile',
-      profile: 'Votre nom et votre nom d’utilisateur',
+      profile:
+        'Votre nom et votre nom d’utilisateur, ainsi que des données vous concernant, comme un matricule',
       email: 'Votre adresse e-mail',
       groups: 'Vos groupes',
       offline_access: 'Un accès même en votre absence',

@@ -185,7 +185,7 @@ export const it: Messages = {
     scopes: {
       openid: 'Un identificativo del suo conto',
       phone: 'Il suo numero di cellulare',
-      profile: 'Il suo nome e nome utente',
+      profile: 'Il suo nome e nome utente, e dati che la riguardano, come un numero di matricola',
       email: 'Il suo indirizzo e-mail',
       groups: 'I suoi gruppi',
       offline_access: 'L’accesso anche in sua assenza',
