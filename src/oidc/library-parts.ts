@@ -12,6 +12,7 @@ const PRIVATE_PARTS: Record<string, Probe> = {
   'Client#backchannelLogout': ({ Client }) => isMethod(Client.prototype, 'backchannelLogout'),
   'Client.Schema#invalidate': ({ Client }) =>
     isMethod(member(member(Client, 'Schema'), 'prototype'), 'invalidate'),
+  'Claims#result': (provider) => isMethod(member(member(provider, 'Claims'), 'prototype'), 'result'),
   'DeviceCode.findByUserCode': ({ DeviceCode }) => isMethod(DeviceCode, 'findByUserCode'),
   'IdToken#issue': ({ IdToken }) =>
     isMethod(IdToken.prototype, 'issue') && isMethod(IdToken.prototype, 'set'),

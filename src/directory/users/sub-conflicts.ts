@@ -2,7 +2,6 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { AdminTables } from '../../store/store.ts';
 import { type ClientSub, EVERY_CLIENT, type SubHolder } from '../../store/tables/users/subs.ts';
 import type { Vault } from '../../store/vault.ts';
-import { type Client, toClient } from '../clients/clients.ts';
 import { quoted } from '../fields.ts';
 import { pairwiseSub, spellingsOf } from './subs.ts';
 
@@ -23,7 +22,7 @@ export async function subConflicts<Wanted extends ClientSub>(
   all: Wanted[],
 ): Promise<SubConflict<Wanted>[]> {
   if (all.length === 0) return [];
-  const clients = new Map((await tables.clients.list()).map((row) => [row.id, toClient(row)]));
+  const clientIds = new Set((await tables.clients.list()).map(({ id }) => id));
   const pairwise = await pairwiseHolders(tables, vault, all);
   const conflicts: SubConflict<Wanted>[] = [];
   for (let start = 0; start < all.length; start += SLICE_LENGTH) {
@@ -37,7 +36,7 @@ export async function subConflicts<Wanted extends ClientSub>(
       const known = spellingsOf(wanted.sub)
         .flatMap((sub) => holders.get(sub) ?? [])
         .concat(pairwise.get(wanted.sub) ?? []);
-      const conflict = clientConflict(wanted, clients) ?? holderConflict(wanted, known);
+      const conflict = clientConflict(wanted, clientIds) ?? holderConflict(wanted, known);
       if (conflict) conflicts.push({ ...conflict, wanted });
     }
   }
@@ -51,12 +50,10 @@ export function meet(one: { clientId: string }, other: { clientId: string }): bo
 
 type Finding = Omit<SubConflict<never>, 'wanted'> | undefined;
 
-function clientConflict({ clientId, sub }: ClientSub, clients: Map<string, Client>): Finding {
-  if (clientId !== EVERY_CLIENT && !clients.has(clientId))
-    return { message: `There is no client with the id ${quoted(clientId)}.`, released: false };
-  return clients.get(sub)?.clientCredentials
-    ? { message: `APIs know the client ${sub} by this sub.`, released: false }
-    : undefined;
+function clientConflict({ clientId }: ClientSub, clientIds: Set<string>): Finding {
+  return clientId === EVERY_CLIENT || clientIds.has(clientId)
+    ? undefined
+    : { message: `There is no client with the id ${quoted(clientId)}.`, released: false };
 }
 
 function holderConflict(wanted: ClientSub, known: SubHolder[]): Finding {

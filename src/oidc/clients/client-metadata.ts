@@ -5,7 +5,7 @@ import { keySet } from '../../directory/clients/client-addresses.ts';
 import { signingAlgorithmOf, usesSecret } from '../../directory/clients/client-options.ts';
 import { type Client, toClient } from '../../directory/clients/clients.ts';
 import type { ClientRow } from '../../store/tables/clients.ts';
-import { subjectMetadata } from '../identity/subjects.ts';
+import { SUBJECT_METADATA } from '../identity/subjects.ts';
 
 const label = z.string().min(1).optional().catch(undefined);
 /** Only what checking a signature needs. Over any malformed member, the library would refuse the whole client. */
@@ -48,7 +48,7 @@ export function metadataOf(row: ClientRow): AdapterPayload {
     require_pushed_authorization_requests: client.requirePar || client.fapi2,
     require_signed_request_object: client.requireSignedRequest,
     dpop_bound_access_tokens: client.requireDpop || client.fapi2,
-    ...subjectMetadata(client),
+    ...SUBJECT_METADATA,
 
     post_logout_redirect_uris: client.postLogoutRedirectUris,
     backchannel_logout_uri: client.backchannelLogoutUri,

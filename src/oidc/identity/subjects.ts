@@ -13,6 +13,7 @@ export async function subjectAt(store: Store, client: Client, userId: string): P
  * Makes the library ask `subjectAt`, for every client: a user may get a `sub` for it with no change to its options. The
  * sector's address is never fetched.
  */
-export function subjectMetadata(_client: Client): AdapterPayload {
-  return { subject_type: 'pairwise', sector_identifier_uri: 'https://sector.invalid/' };
-}
+export const SUBJECT_METADATA: AdapterPayload = {
+  subject_type: 'pairwise',
+  sector_identifier_uri: 'https://sector.invalid/',
+};

@@ -108,8 +108,6 @@ describeEachDatabase('moving in', (newDatabase) => {
         /also on line 2/,
       );
     await expect(addUser(directory, { number: BEAT, sub: 'w1' })).rejects.toThrow(/Another user has/);
-    await addClient(directory, { id: 'robot', clientCredentials: true, apis: ['https://api.example/'] });
-    expect(await problemsOf(directory, header, `${BEAT},robot,,`)).toMatch(/APIs know the client/);
     expect(await problemsOf(directory, header, `${BEAT},beat,beat,w1`)).toBe('');
     await expect(setClientSub(directory, BEAT, 'wiki', { sub: 'w1', replace: true })).rejects.toThrow(
       /Another user has/,
