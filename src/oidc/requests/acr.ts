@@ -36,9 +36,11 @@ export function acrOf(
   wishes: Wishes,
 ): string | undefined {
   const asked = knownOf(acrValues);
+  // Another request's location is older, and met other thresholds.
+  const swiss =
+    wishes.inSwitzerland && authentication.locationEnforced && authentication.location?.country === 'CH';
   return (asked.length > 0 ? asked : ['mid_al4_any', 'mid_al3_any']).find((name) => {
     const { knownSerial, method = authentication.method, inSwitzerland } = LEVELS.get(name) ?? {};
-    const swiss = authentication.locationEnforced && authentication.location?.country === 'CH';
     return (
       (!knownSerial || wasSerialKnown(authentication, wishes)) &&
       method === authentication.method &&

@@ -85,6 +85,14 @@ describe('acr_values', () => {
     );
   });
 
+  test("single sign-on claims no Swiss level from an earlier request's location", async () => {
+    const parameters = { acr_values: 'mid_al3_any_ch' };
+    const { visitor } = await stack.signIn(await stack.addUser(), { parameters });
+    const acr_values = 'mid_al4_any mid_al3_any_ch mid_al3_any';
+    const { request, page } = await stack.arrive({ visitor, parameters: { acr_values } });
+    expect((await request.finish(page.callback)).claims().acr).toBe('mid_al3_any');
+  });
+
   test('a weaker live sign-in steps up, and a stronger one serves a lower level', async () => {
     const number = await stack.addUser();
     const { visitor } = await stack.signIn(number);
