@@ -1,3 +1,4 @@
+import { isSupportedCountry } from 'libphonenumber-js';
 import type { Refusal } from '../../directory/audit/refusals.ts';
 import type { Client } from '../../directory/clients/clients.ts';
 import { TOLERATED_SKEW_MS } from '../../mobileid/terms/timeouts.ts';
@@ -54,8 +55,15 @@ export function locationRefusal(
   return locationConfidence >= demand.minConfidence ? undefined : { reason: 'location_uncertain', detail };
 }
 
-function allows({ countries, refusedCountries }: NonNullable<Demands['location']>, country: string): boolean {
-  return (countries.length === 0 || countries.includes(country)) && !refusedCountries?.includes(country);
+/** A code that names no country, such as ZZ, may stand for a refused one. */
+function allows(
+  { countries, refusedCountries = [] }: NonNullable<Demands['location']>,
+  country: string,
+): boolean {
+  if (countries.length > 0 && !countries.includes(country)) return false;
+  return (
+    refusedCountries.length === 0 || (isSupportedCountry(country) && !refusedCountries.includes(country))
+  );
 }
 
 /** A time in the future says nothing about the age. */

@@ -45,6 +45,7 @@ describe('a client that requires a location', () => {
 
   test.each([
     [{ refusedCountries: ['de', 'RU'] }, { country: 'FR' }, { country: 'DE' }, 'country_not_allowed'],
+    [{ refusedCountries: ['RU'] }, { country: 'XK' }, { country: 'ZZ' }, 'country_not_allowed'],
     [{ refusedCountries: ['DE'] }, { country: 'CH' }, { errorCode: 120 }, 'location_missing'],
     [{ minDeviceConfidence: 0.5 }, { deviceConfidence: 0.5 }, { deviceConfidence: 0.49 }, 'device_untrusted'],
     [{ maxLocationAge: 3600 }, { ageSeconds: 3000 }, { ageSeconds: 3601 }, 'location_outdated'],
