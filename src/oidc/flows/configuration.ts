@@ -43,7 +43,7 @@ export const flows: ProviderPart = {
     queueLogouts(provider, login);
     provider.use(pageRequests(pages));
     provider.use(arrivalsInLine(driver, pages));
-    provider.use(withoutRetiredHint(jwks));
+    provider.use(withoutRetiredHint(provider, jwks));
     keepCookiesToTheBound(provider, options);
     keepCookieWhenAskingAnew(provider);
     keepFormsOpen(provider, options);

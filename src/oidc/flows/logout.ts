@@ -1,3 +1,4 @@
+import { decodeJwt, decodeProtectedHeader } from 'jose';
 import type { Middleware } from 'koa';
 import type { Client, JWKS, Provider } from 'oidc-provider';
 import { z } from 'zod';
@@ -6,7 +7,7 @@ import type { Login } from '../../login/login.ts';
 import { entryOf } from '../clients/clients.ts';
 import { Changes } from '../records/changes.ts';
 
-const header = z.object({ kid: z.string() });
+const origin = z.object({ kid: z.string(), aud: z.string().optional() });
 
 /** The library would call each client once, while the person waits. These are stored with the sign-out, or neither is. */
 export function queueLogouts(provider: Provider, { clock }: Login): void {
@@ -25,24 +26,30 @@ export function queueLogouts(provider: Provider, { clock }: Login): void {
 }
 
 /**
- * A hint whose key is gone must not keep anyone from signing out. As the specification demands of a hint that cannot
- * be validated, nothing in it is used, and the person is not sent back to the client.
+ * A hint whose key is gone, or is no longer its client's, must not keep anyone from signing out. As the specification
+ * demands of a hint that cannot be validated, nothing in it is used, and the person is not sent back to the client.
  */
-export function withoutRetiredHint({ keys }: JWKS): Middleware {
-  const published = new Set(keys.map((key) => key.kid));
-  return (context, next) => {
-    if (context.path !== '/session/end') return next();
-    const { id_token_hint: hint, post_logout_redirect_uri: _back, ...others } = context.query;
-    const kid = typeof hint === 'string' && kidOf(hint);
-    if (kid && !published.has(kid)) context.query = others;
-    return next();
+export function withoutRetiredHint(provider: Provider, { keys }: JWKS): Middleware {
+  const algorithms = new Map(keys.map(({ kid, alg }) => [kid, alg]));
+  async function isRetired(hint: unknown): Promise<boolean> {
+    const { kid, aud } = (typeof hint === 'string' && originOf(hint)) || {};
+    if (!kid) return false;
+    if (!algorithms.has(kid)) return true;
+    const client = aud ? await provider.Client.find(aud) : undefined;
+    return client !== undefined && client.idTokenSignedResponseAlg !== algorithms.get(kid);
+  }
+  return async (context, next) => {
+    if (context.path === '/session/end') {
+      const { id_token_hint: hint, post_logout_redirect_uri: _back, ...others } = context.query;
+      if (await isRetired(hint)) context.query = others;
+    }
+    await next();
   };
 }
 
-function kidOf(token: string): string | undefined {
-  const [encoded = ''] = token.split('.');
+function originOf(token: string): z.output<typeof origin> | undefined {
   try {
-    return header.parse(JSON.parse(Buffer.from(encoded, 'base64url').toString())).kid;
+    return origin.parse({ kid: decodeProtectedHeader(token).kid, aud: decodeJwt(token).aud });
   } catch {
     return undefined;
   }

@@ -15,12 +15,17 @@ export class Logouts {
     this.#sql = sql;
   }
 
-  /** Which clients have tokens or a consent of these users. Unseals nothing, however often a token was refreshed. */
+  /**
+   * Which clients have tokens or a consent of these users. Unseals nothing, however often a token was refreshed.
+   * A JWT is not stored, so the request that it came from stands for it.
+   */
   holdings(userIds: string[], now: Date): Promise<Holding[]> {
     const { marks, values } = listOf(userIds);
     return this.#sql.rows(
       `SELECT DISTINCT model, user_id, client_id, grant_id FROM oidc_records
-       WHERE model IN ('AccessToken', 'RefreshToken', 'Consent') AND expires_at > ? AND user_id IN (${marks})`,
+       WHERE (model IN ('AccessToken', 'RefreshToken', 'Consent')
+           OR (model = 'BackchannelAuthenticationRequest' AND consumed_at IS NOT NULL))
+         AND expires_at > ? AND user_id IN (${marks})`,
       [now, ...values],
     );
   }

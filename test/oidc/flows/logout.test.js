@@ -5,11 +5,13 @@ import { importUsers } from '../../../src/directory/sources/csv/import.ts';
 import { eraseUser } from '../../../src/directory/users/personal-data.ts';
 import { setUserEnabled } from '../../../src/directory/users/users.ts';
 import { outgoingFetch } from '../../../src/oidc/clients/outgoing.ts';
+import { clientKeys } from '../../support/client-keys.js';
 import { runCommand } from '../../support/command.js';
 import { describeEachDatabase, dumpDatabase, runSql, SECRET_KEY } from '../../support/databases.js';
 import { askToSignOut, confirmSignOut, startEndpoint, verifiedLogout } from '../../support/logout.js';
 import { useStack } from '../../support/stack.js';
 import { waitFor } from '../../support/wait-for.js';
+import { addApi, polled } from '../apis/support.js';
 
 const HOUR_MS = 3_600_000;
 const BACK = 'https://app.example/goodbye';
@@ -101,6 +103,17 @@ describe('logout started by an application', () => {
     expect(await second.logouts()).toMatchObject([{ sub: there.sub, sid: there.sid }]);
     expect(there.sub).not.toBe(claims.sub);
     expect(claims.sid).toEqual(expect.any(String));
+  });
+
+  test("works with a hint from before a change of the client's algorithm", async () => {
+    const application = await listener(stack);
+    const { visitor, tokens } = await stack.signIn(await stack.addUser(), { application });
+    await updateClient(stack.directory, application.id, { fapi2: true, jwks: (await clientKeys()).jwks });
+    await confirmSignOut(
+      visitor,
+      await askToSignOut(visitor, application, { id_token_hint: tokens.id_token }),
+    );
+    expect(await isSignedIn(stack, visitor)).toBe(false);
   });
 
   test('can be kept to that one application', async () => {
@@ -233,6 +246,24 @@ describeEachDatabase("ending a user's access", (newDatabase) => {
     expect(new Set(told)).toEqual(new Set(expected));
     const [, ...later] = await offline.logouts();
     expect(later.map(({ sub, sid }) => [sub, sid])).toEqual([[past.claims.sub, undefined]]);
+  });
+
+  test('a client that has only a JWT from CIBA is told', async () => {
+    const { resource } = await addApi(stack, { tokenFormat: 'jwt' });
+    const [application, number] = [
+      await listener(stack, { ciba: 'poll', apis: [resource] }),
+      await stack.addUser(),
+    ];
+    const asked = { scope: 'openid', login_hint: number, resource };
+    const { auth_req_id } = await oidc.initiateBackchannelAuthentication(application.config, asked);
+    await waitFor(() => stack.phone(number).request);
+    stack.phone(number).approve();
+    const tokens = await polled(application.config, 'urn:openid:params:grant-type:ciba', {
+      auth_req_id,
+      resource,
+    });
+    await setUserEnabled(stack.directory, number, false);
+    expect(await application.logouts()).toMatchObject([{ sub: tokens.claims().sub }]);
   });
 
   test('of those who race for a delivery, one gets it', async () => {
