@@ -109,6 +109,8 @@ function repetitionOf({ pages }: ProviderOptions, interaction: Interaction): str
   const query = new URLSearchParams();
   for (const [name, values] of Object.entries(interaction.params))
     for (const value of [values].flat()) if (typeof value === 'string') query.append(name, value);
+  // A client's default level is among the parameters, and only a request with `openid` may name one.
+  if (!query.get('scope')?.split(' ').includes('openid')) query.delete('acr_values');
   return `${pages.site.basePath}/auth?${query.toString()}`;
 }
 

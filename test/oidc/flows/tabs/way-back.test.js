@@ -27,6 +27,12 @@ test('an expired page keeps its language, and takes up the same request', async 
   expect((await request.finish((await confirm()).callback)).claims().phone_number).toBe(number);
 });
 
+test("a request without openid is taken up again, in spite of its client's default level", async () => {
+  const application = await addApplication({ defaultAcr: 'mid_al3_any' });
+  const { visitor, ended } = await expired({ application, parameters: { scope: 'phone', nonce: undefined } });
+  expect(asksForNumber(await visitor.open(waysOn(ended).retry))).toBe(true);
+});
+
 test('every address of a finished login leads to the application, and does not repeat its request', async () => {
   const { visitor, page } = await stack.arrive({ parameters: { ui_locales: 'de' } });
   await (
