@@ -11,7 +11,7 @@ export interface Interaction {
   client: Client;
   wishes: Wishes;
   /** Set when the person is signed in, and is asked whether the client may have these. */
-  scopesToConsent?: string[];
+  toConsent?: { scopes: string[]; attributes: string[] };
   /** Set when the sign-in that was asked for its consent has ended, or is another person's by now. */
   outdated: boolean;
   uiLocales?: string;

@@ -4,7 +4,7 @@ import { addClient, updateClient } from '../../src/directory/clients/clients.ts'
 import { setClientSub } from '../../src/directory/users/client-subs.ts';
 import { updateUser } from '../../src/directory/users/users.ts';
 import { useStack } from '../support/stack.js';
-import { below } from '../support/visitor.js';
+import { allow } from '../support/tabs.js';
 
 const stack = useStack();
 const profile = { scope: 'openid profile offline_access' };
@@ -85,7 +85,7 @@ describe('names and attributes', () => {
     async function consenting(scope) {
       const { request, page } = await stack.arrive({ visitor, application, parameters: { scope } });
       expect(page.callback).toBeUndefined();
-      const { callback } = await visitor.open(below(page, 'consent'), { form: {} });
+      const { callback } = await allow(visitor, page);
       return request.finish(callback);
     }
     const plain = await consenting('openid');
@@ -96,6 +96,18 @@ describe('names and attributes', () => {
     await updateClient(stack.directory, 'partner', { attributes: ['staff_number', 'room'] });
     expect(own(await application.userinfo(tokens))).toMatchObject({ staff_number: '007', room: undefined });
     expect((await consenting('openid profile')).claims().room).toBe('12');
+  });
+
+  test('are named on the consent page, and only what it named is agreed to', async () => {
+    const options = { id: 'grower', thirdParty: true, attributes: ['staff_number'] };
+    const [application, number] = [await stack.addApplication(options), await stack.addUser(details)];
+    const { visitor, ...page } = await stack.signIn(number, { application, parameters: profile });
+    expect(page.html).toContain('about you: staff_number</li>');
+
+    await updateClient(stack.directory, 'grower', { attributes: ['staff_number', 'room'] });
+    const again = await allow(visitor, page);
+    expect(again.html).toMatch(/about you: (staff_number, room|room, staff_number)</);
+    expect((await allow(visitor, again)).callback.searchParams.has('code')).toBe(true);
   });
 
   test('cannot have the name of a claim that means something', async () => {

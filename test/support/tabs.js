@@ -1,7 +1,8 @@
 import { below, formOf } from './visitor.js';
 
 export const asksForNumber = (page) => page.html?.includes('name="msisdn"') ?? false;
-export const allow = (visitor, page) => visitor.open(below(page, 'consent'), { form: {} });
+export const allow = (visitor, page) =>
+  visitor.open(below(page, 'consent'), { form: formOf(page.html).form });
 
 export function press(visitor, page, fields) {
   const { action, form } = formOf(page.html);

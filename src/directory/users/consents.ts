@@ -10,7 +10,7 @@ const REMEMBERED_MS = 365 * DAY_MS;
 const consent = z.object({
   clientId: z.string(),
   scopes: z.array(z.string()),
-  /** Those that the client had been given when the person agreed to `profile`. */
+  /** Those that the page named when the person agreed to `profile`. */
   attributes: z.array(z.string()).optional(),
 });
 
@@ -59,12 +59,11 @@ export async function rememberConsent(
   if (!msisdn) return false;
   await lockUser(transaction, msisdn);
   if (!(await transaction.oidcRecords.getByAlias('Session', signIn, at))) return false;
-  const client = await transaction.clients.get(clientId);
-  if (!client) return false;
+  if (!(await transaction.clients.get(clientId))) return false;
 
   const earlier = await findConsent(transaction, userId, clientId, at);
   const scopes = [...new Set([...(earlier?.scopes ?? []), ...given.scopes])];
-  const attributes = given.scopes.includes('profile') ? toClient(client).attributes : earlier?.attributes;
+  const attributes = given.scopes.includes('profile') ? given.attributes : earlier?.attributes;
   await transaction.oidcRecords.save({
     model: 'Consent',
     id: `${userId} ${clientId}`,

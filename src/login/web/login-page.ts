@@ -53,7 +53,7 @@ export class LoginPage {
   }
 
   showConsent(): void {
-    this.#render('consent', { scopes: this.interaction.scopesToConsent });
+    this.#render('consent', { ...this.interaction.toConsent });
   }
 
   showInvalidNumber(form: URLSearchParams): void {

@@ -78,7 +78,7 @@ async function show({ login, driver, pages }: Dependencies, page: LoginPage): Pr
   const { interaction } = page;
   if (interaction.outdated) await interaction.askAnew();
   if (interaction.outdated || interaction.hasResult) return page.resume();
-  if (interaction.scopesToConsent) return page.showConsent();
+  if (interaction.toConsent) return page.showConsent();
   let attempt = await login.store.attempts.latestOf(interaction.uid);
   if (attempt?.state === 'approved') {
     const approved = attempt;
@@ -106,7 +106,7 @@ function wentUnanswered({ error }: Attempt): boolean {
 
 async function submit({ login, driver }: Dependencies, page: LoginPage): Promise<void> {
   const { context, interaction } = page;
-  if (interaction.hasResult || interaction.scopesToConsent) return page.reload();
+  if (interaction.hasResult || interaction.toConsent) return page.reload();
   const form = await readForm(context);
   const msisdn = parseMsisdn(form.get('msisdn') ?? '');
   if (!msisdn || !allowsNumber(interaction.wishes, msisdn)) return page.showInvalidNumber(form);
@@ -148,7 +148,10 @@ async function submitCode({ login, driver }: Dependencies, page: LoginPage): Pro
 
 async function consent(_dependencies: Dependencies, page: LoginPage): Promise<void> {
   const { interaction } = page;
-  if (!interaction.scopesToConsent || interaction.outdated || interaction.hasResult) return page.reload();
+  if (!interaction.toConsent || interaction.outdated || interaction.hasResult) return page.reload();
+  // The client may have been given another attribute while the page was open.
+  const shown = (await readForm(page.context)).get('attributes')?.split(' ') ?? [];
+  if (!interaction.toConsent.attributes.every((name) => shown.includes(name))) return page.reload();
   await interaction.consent();
   page.resume();
 }

@@ -10,6 +10,7 @@ import { Changes, LostRace } from '../records/changes.ts';
 import { amrOf } from '../requests/acr.ts';
 import { hasGivenItsCode, pushedIdOf } from '../requests/one-code.ts';
 import { parameters, scopesOf, wishesOf } from '../requests/parameters.ts';
+import { isStillAllowed } from '../requests/still-allowed.ts';
 import { askingAnew, servingSignIn } from './tabs/live-sign-in.ts';
 import { hasTimeForAttempt, makeTimeForAttempt } from './tabs/time.ts';
 import { findWayBack } from './tabs/way-back.ts';
@@ -44,8 +45,7 @@ async function findInteraction(
   if (!stored) return undefined;
   const asked = parameters.parse(stored.params);
   const registered = await provider.Client.find(asked.client_id ?? '');
-  if (!registered || (asked.redirect_uri && !registered.redirectUriAllowed(asked.redirect_uri)))
-    return undefined;
+  if (!registered || !isStillAllowed(registered, stored)) return undefined;
   const [client, wishes] = [entryOf(registered), wishesOf(asked)];
   if (!canBeServed(client, login.rules, wishes) || (await hasGivenItsCode(login, asked, stored)))
     return undefined;
@@ -57,6 +57,7 @@ async function findInteraction(
   const consenting = stored.prompt.name === 'consent' ? await findSession() : undefined;
   const outdated = consenting !== undefined && !stored.result?.['error'] && !wasAskedOf(stored, consenting);
   const scopes = ['openid', ...SCOPES].filter((scope) => scopesOf(asked).includes(scope));
+  const attributes = scopes.includes('profile') ? client.attributes : [];
   const setResult = (result: InteractionResults): Promise<unknown> => {
     stored.result = result;
     // Only a consent rests on the sign-in that it was asked in. Any other result holds whatever became of that.
@@ -71,7 +72,7 @@ async function findInteraction(
     uid: stored.uid,
     client,
     wishes,
-    scopesToConsent: consenting && scopes,
+    toConsent: consenting && { scopes, attributes },
     outdated,
     uiLocales: asked.ui_locales,
     redirectUri: asked.redirect_uri,
@@ -102,7 +103,8 @@ async function findInteraction(
       if (!consenting?.accountId || outdated) throw new Error('Consent was asked of nobody');
       const giver = { userId: consenting.accountId, signIn: consenting.uid, address: context.ip };
       await changes.add(async (transaction) => {
-        if (!(await rememberConsent(transaction, giver, { clientId: client.id, scopes }, login.clock())))
+        const given = { clientId: client.id, scopes, attributes };
+        if (!(await rememberConsent(transaction, giver, given, login.clock())))
           throw new LostRace('Session', giver.signIn);
       });
       // The login that led here must not take the place of a later one that will do as well.

@@ -193,7 +193,7 @@ export const de: Messages = {
     scopes: {
       openid: 'Eine Kennung Ihres Kontos',
       phone: 'Ihre Mobilnummer',
-      profile: 'Ihren Namen und Benutzernamen sowie Angaben zu Ihrer Person, etwa eine Personalnummer',
+      profile: 'Ihren Namen und Benutzernamen',
       email: 'Ihre E-Mail-Adresse',
       groups: 'Ihre Gruppen',
       offline_access: 'Zugriff, auch wenn Sie nicht angemeldet sind',
@@ -201,6 +201,7 @@ export const de: Messages = {
       mid_location: 'Das Land, in dem Sie sich befinden',
       mid_cms: 'Ihre Signatur',
     },
+    attributes: 'Diese Angaben zu Ihrer Person:',
   },
   device: {
     title: 'Gerät verbinden',

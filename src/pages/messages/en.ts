@@ -181,7 +181,7 @@ export const en: Messages = {
     scopes: {
       openid: 'An identifier for your account',
       phone: 'Your mobile number',
-      profile: 'Your name and username, and details kept about you, such as a staff number',
+      profile: 'Your name and username',
       email: 'Your e-mail address',
       groups: 'The groups you are in',
       offline_access: 'Access while you are not signed in',
@@ -189,6 +189,7 @@ export const en: Messages = {
       mid_location: 'The country you are in',
       mid_cms: 'Your signature',
     },
+    attributes: 'These details kept about you:',
   },
   device: {
     title: 'Connect a device',

@@ -189,8 +189,7 @@ export const fr: Messages = {
     scopes: {
       openid: 'Un identifiant de votre compte',
       phone: 'Votre numéro de mobile',
-      profile:
-        'Votre nom et votre nom d’utilisateur, ainsi que des données vous concernant, comme un matricule',
+      profile: 'Votre nom et votre nom d’utilisateur',
       email: 'Votre adresse e-mail',
       groups: 'Vos groupes',
       offline_access: 'Un accès même en votre absence',
@@ -198,6 +197,7 @@ export const fr: Messages = {
       mid_location: 'Le pays où vous vous trouvez',
       mid_cms: 'Votre signature',
     },
+    attributes: 'Ces données vous concernant\u202f:',
   },
   device: {
     title: 'Connecter un appareil',

@@ -185,7 +185,7 @@ export const it: Messages = {
     scopes: {
       openid: 'Un identificativo del suo conto',
       phone: 'Il suo numero di cellulare',
-      profile: 'Il suo nome e nome utente, e dati che la riguardano, come un numero di matricola',
+      profile: 'Il suo nome e nome utente',
       email: 'Il suo indirizzo e-mail',
       groups: 'I suoi gruppi',
       offline_access: 'L’accesso anche in sua assenza',
@@ -193,6 +193,7 @@ export const it: Messages = {
       mid_location: 'Il paese in cui si trova',
       mid_cms: 'La sua firma',
     },
+    attributes: 'Questi dati che la riguardano:',
   },
   device: {
     title: 'Collega un dispositivo',

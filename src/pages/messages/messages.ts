@@ -63,6 +63,8 @@ export interface Messages {
     allow: string;
     deny: string;
     scopes: Record<Scope | 'openid', string>;
+    /** Their names follow. */
+    attributes: string;
   };
   device: {
     title: string;

@@ -1,8 +1,10 @@
 import * as oidc from 'openid-client';
 import { updateClient } from '../../../src/directory/clients/clients.ts';
+import { clientKeys } from '../../support/client-keys.js';
 import { useStack } from '../../support/stack.js';
 import { below, formOf } from '../../support/visitor.js';
 import { waitFor } from '../../support/wait-for.js';
+import { addApi, addCaller } from '../apis/support.js';
 
 const stack = useStack();
 let clients = 0;
@@ -44,13 +46,32 @@ describe('a client that an admin makes stricter during a login', () => {
     ).rejects.toMatchObject({ error: 'access_denied', error_description: 'not_allowed' });
   });
 
-  test('ends a request that it no longer allows on a friendly page, and rings nobody', async () => {
-    const [application, number] = [await addApplication(), await stack.addUser()];
-    const parameters = { acr_values: 'mid_al3_simcard' };
+  async function expectEnd(application, parameters, stricter) {
+    const number = await stack.addUser();
     const { visitor, page } = await stack.arrive({ application, parameters });
-    await change(application, { method: 'app' });
+    expect(asksForNumber(page)).toBe(true);
+    await change(application, stricter);
     expect((await visitor.submit(page, number)).problem).toBe('expired');
     expect(stack.phone(number).received).toBe(0);
+  }
+
+  test.each([
+    [{ method: 'app' }, { acr_values: 'mid_al3_simcard' }],
+    [{ requirePkce: true }, { code_challenge: undefined, code_challenge_method: undefined }],
+    [{ requirePar: true }, {}],
+    [{ fapi2: true, requirePkce: true }, {}],
+    [{ requireSignedRequest: true }, {}],
+  ])(
+    'ends a request that %j does not allow on a friendly page, and rings nobody',
+    async (stricter, parameters) => {
+      const { jwks } = await clientKeys();
+      await expectEnd(await addApplication({ requirePkce: false }), parameters, { ...stricter, jwks });
+    },
+  );
+
+  test('ends a request for an API that it may no longer call', async () => {
+    const api = await addApi(stack);
+    await expectEnd(await addCaller(stack, [api]), { resource: api.resource }, { apis: [] });
   });
 });
 
