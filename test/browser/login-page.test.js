@@ -181,6 +181,7 @@ describeNeeding(['chromium'], 'the login page in a browser', () => {
     const options = {
       numberMatching: true,
       thirdParty: true,
+      attributes: ['staff_number', 'room'],
       deviceFlow: true,
       redirectUris: [application.redirectUri],
     };
@@ -190,7 +191,11 @@ describeNeeding(['chromium'], 'the login page in a browser', () => {
       enableManualInput: false,
       hints: [{ msisdn: number }, { msisdn: newNumber() }],
     });
-    const { page, request } = await open({ viewport: { width: 375, height: 720 } }, { login_hint }, partner);
+    const { page, request } = await open(
+      { viewport: { width: 375, height: 720 } },
+      { login_hint, scope: 'openid phone profile' },
+      partner,
+    );
     const press = async (name) => {
       await page.getByRole('button', { name }).waitFor();
       await page.waitForLoadState();
