@@ -4,6 +4,7 @@ import { type ClientRow, Clients } from './tables/clients.ts';
 
 /** For looking at a database that must be neither made nor migrated. */
 export function readClientRows(url: string): Promise<ClientRow[]> {
-  const options: ConnectOptions = { access: 'read', readOnly: true, isImpatient: () => true };
+  // Not `read`: beside a file that we may not write, SQLite would leave -wal and -shm files that the service cannot write.
+  const options: ConnectOptions = { access: 'change', readOnly: true, isImpatient: () => true };
   return inOwnTransaction(url, options, (snapshot) => new Clients(snapshot).list());
 }
