@@ -163,9 +163,11 @@ describeEachDatabase('managing users', (newDatabase) => {
     expect(evidence).toHaveLength(1);
     await eraseUser(stack.directory, number);
     const dump = await dumpDatabase(stack.environment.DATABASE_URL);
-    expect(
-      [number.slice(1), 'reni', serialNumber, evidence[0].text].filter((trace) => dump.includes(trace)),
-    ).toEqual([]);
+    expect([number.slice(1), serialNumber, evidence[0].text].filter((trace) => dump.includes(trace))).toEqual(
+      [],
+    );
+    // Whole words, since a few letters turn up in sealed records by chance.
+    expect(dump.match(/\b(?:vreni|vergessen)\b/gi)).toBeNull();
     expect(dump.split(user.id)).toHaveLength(2);
   });
 
