@@ -97,7 +97,7 @@ async function completed(given: Partial<Answers>): Promise<Answers> {
 }
 
 function parseFolderUrl(text: string): string {
-  if (!/^https?:\/\/[^?#@]+$/i.test(text) || !URL.canParse(text))
+  if (!/^https?:\/\/[^?#@]+$/i.test(text) || URL.parse(text) === null)
     throw new InvalidArgumentError(
       'It must be the http or https URL of a folder, with no user name or query.',
     );

@@ -109,7 +109,7 @@ function parseSerial(text: string): SerialNumber {
 }
 
 function parseUrl(text: string): string {
-  return URL.canParse(text) ? text : invalid('Write it like https://example.com/back or myapp://back.');
+  return URL.parse(text) !== null ? text : invalid('Write it like https://example.com/back or myapp://back.');
 }
 
 function parseMoment(text: string): Date {

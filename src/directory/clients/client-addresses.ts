@@ -13,7 +13,7 @@ function urlField(label: string, problemOf: (url: URL, text: string) => string |
 }
 
 function spellingProblem(text: string): string | false {
-  if (!URL.canParse(text) || /\s/.test(text))
+  if (URL.parse(text) === null || /\s/.test(text))
     return 'is not a whole URL, like https://app.example.com/callback';
   if (text.includes('#')) return 'may not have a fragment';
   return text.includes('*') && 'has a wildcard, but addresses are compared exactly';
@@ -53,7 +53,7 @@ export const webOrigin = urlField(
 );
 
 export function isAppUri(uri: string): boolean {
-  return URL.canParse(uri) && hasAppScheme(new URL(uri));
+  return URL.parse(uri) !== null && hasAppScheme(new URL(uri));
 }
 
 export const keySet = z.object({

@@ -104,5 +104,5 @@ function digits(msisdn: string): string {
 
 function linkable(allowed: RegExp, text = ''): string | undefined {
   const url = text.trim().replace(/&(?:amp|#0*38|#x0*26);/gi, '&');
-  return allowed.test(url) && URL.canParse(url) ? url : undefined;
+  return allowed.test(url) && URL.parse(url) !== null ? url : undefined;
 }

@@ -9,7 +9,7 @@ export interface Proxy {
 /** `HTTPS_PROXY` is often a bare `host:port`. */
 export function parseProxyUrl(text: string): string | undefined {
   const url = text.includes('://') ? text : `http://${text}`;
-  return /^https?:/i.test(url) && URL.canParse(url) ? url : undefined;
+  return /^https?:/i.test(url) && URL.parse(url) !== null ? url : undefined;
 }
 
 /** Empty rather than absent, or undici would read the environment. */

@@ -46,7 +46,7 @@ export class Transport {
   readonly #inFlight = new Set<Promise<unknown>>();
 
   constructor(options: TransportOptions) {
-    if (!/^https:\/\//i.test(options.url) || !URL.canParse(options.url)) {
+    if (!/^https:\/\//i.test(options.url) || URL.parse(options.url) === null) {
       throw new Error('The Mobile ID URL must be an https URL.');
     }
     this.#base = new URL(options.url);

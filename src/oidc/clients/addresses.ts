@@ -32,6 +32,6 @@ function isAmong(registered: string[], uri: unknown, client: Client): boolean {
 }
 
 function withoutLoopbackPort(uri: string): string | undefined {
-  const isLoopback = PLAIN_HTTP.test(uri) && URL.canParse(uri) && isSafeWebUrl(new URL(uri));
+  const isLoopback = PLAIN_HTTP.test(uri) && URL.parse(uri) !== null && isSafeWebUrl(new URL(uri));
   return isLoopback ? uri.replace(PLAIN_HTTP, '$1/') : undefined;
 }

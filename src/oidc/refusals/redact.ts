@@ -33,7 +33,7 @@ const PHONE_NUMBER = /(?:\+|%2b)?\d(?:(?:[ +-]|%20)?\d){8,}/gi;
 /** Spelled as it came, since that is how it is compared, but with nothing that could be private or pass for other text. */
 export function redactedAddress(address: string, facts: Facts): string {
   // In text that is no URL, nothing says where a password ends.
-  if (!URL.canParse(address) && /@|%40/.test(address)) return '…';
+  if (URL.parse(address) === null && /@|%40/.test(address)) return '…';
   const bare = address.replace(USERINFO, '$1…@').replace(AFTER_PATH, '$1…');
   const visible = withoutSecrets(bare, facts).replace(/[^!-~…]/gu, (character) =>
     Buffer.from(character).toString('hex').toUpperCase().replace(/../g, '%$&'),

@@ -39,7 +39,7 @@ export const mobileIdSettings = credentialSettings
   .safeExtend({
     MID_URL: z
       .string()
-      .refine((text) => text.startsWith('https://') && URL.canParse(text), 'must be an https URL')
+      .refine((text) => text.startsWith('https://') && URL.parse(text) !== null, 'must be an https URL')
       .default('https://mobileid.swisscom.com'),
     MID_AP_ID: required('the provider id (AP_ID) from your Mobile ID contract'),
     MID_AP_PASSWORD: z.string().optional(),

@@ -48,7 +48,7 @@ export type ServerSettings = z.output<typeof serverSettings>;
 
 /** Applications compare the issuer letter by letter, so it has one spelling: without a trailing slash. */
 export function parseIssuer(text: string): string {
-  if (!/^https?:\/\//i.test(text) || !URL.canParse(text))
+  if (!/^https?:\/\//i.test(text) || URL.parse(text) === null)
     throw new Error('must be a URL like https://login.example.com');
   const url = new URL(text);
   if (!isSafeWebUrl(url)) throw new Error('must use https, unless it is on localhost');

@@ -121,7 +121,7 @@ function checkApp2App({ services, mode }: SignatureRequest): string | undefined 
   if (!service) return undefined;
   if (mode === 'sync') throw new Fault(101, 'App2App needs the asynchronous mode');
   if (service.redirectUri === undefined) throw new Fault(102, 'RedirectUri is missing');
-  if (!URL.canParse(service.redirectUri)) throw new Fault(101, 'RedirectUri must be an absolute URI');
+  if (URL.parse(service.redirectUri) === null) throw new Fault(101, 'RedirectUri must be an absolute URI');
   return service.redirectUri;
 }
 

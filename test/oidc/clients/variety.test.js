@@ -136,6 +136,13 @@ test('whatever mix of options the directory accepts, each of its addresses gets 
   expect([accepted.length >= 50, locked]).toEqual([true, []]);
 });
 
+// On Node 20, `URL.canParse` refuses such a host once its caller has been optimised.
+test('a host with an umlaut is accepted however often it is read', () => {
+  const options = { name: 'Books', redirectUris: Array(10).fill('https://bücher.example/') };
+  const readings = Array.from({ length: 5000 }, () => clientOptions.safeParse(options).success);
+  expect(readings.indexOf(false)).toBe(-1);
+});
+
 describe('a secret in Basic', () => {
   const post = (path, credentials) =>
     fetch(`${stack.issuer}/token/${path}`, {
