@@ -9,30 +9,30 @@ import type { WorkbookAnswer } from './workbook.ts';
 const NO_RESULT = /(<c r="\w+")(?![^<>]* t="str")[^<>]*><f\b[^<]*(?:<\/f>)?(?:<v ?\/>|<v><\/v>)?<\/c>/g;
 
 /** The reader takes `#N/A`, and a formula without its result, for an empty cell. That would hide a leaver's mark. */
-function withFaultsAsText(bytes: Uint8Array): Uint8Array {
+function withFaultsAsText(sheet: Uint8Array<ArrayBuffer>): Uint8Array<ArrayBuffer> {
+  const raw = Buffer.from(sheet.buffer, sheet.byteOffset, sheet.length);
+  if (!raw.includes(' t="e"') && !raw.includes('<f')) return sheet;
+  const xml = raw.toString('latin1').replaceAll(' t="e"', ' t="str"');
+  return Buffer.from(xml.replace(NO_RESULT, '$1 t="str"><v>#FORMULA</v></c>'), 'latin1');
+}
+
+/** Not compressed, or the reader would start threads to unpack it, whose memory the process keeps. */
+function repacked(bytes: Uint8Array): ArrayBuffer {
   const parts = unzipSync(bytes, { filter: ({ name }) => /\.(?:xml|rels)$/.test(name) });
-  let found = false;
-  for (const [name, part] of Object.entries(parts)) {
-    const packed = Buffer.from(part.buffer, part.byteOffset, part.length);
-    if (!name.includes('worksheets/') || !(packed.includes(' t="e"') || packed.includes('<f'))) continue;
-    const xml = packed.toString('latin1');
-    const shown = xml.replaceAll(' t="e"', ' t="str"').replace(NO_RESULT, '$1 t="str"><v>#FORMULA</v></c>');
-    if (shown === xml) continue;
-    parts[name] = Buffer.from(shown, 'latin1');
-    found = true;
-  }
-  return found ? zipSync(parts, { level: 0 }) : bytes;
+  for (const [name, part] of Object.entries(parts))
+    if (name.includes('worksheets/')) parts[name] = withFaultsAsText(part);
+  return zipSync(parts, { level: 0 }).buffer;
 }
 
 async function read({ bytes, maxBytes }: { bytes: Uint8Array; maxBytes: number }): Promise<WorkbookAnswer> {
-  // The reader unpacks with the same library, which gives no file more room than it declares.
+  // The library gives no file more room than it declares.
   let unpacked = 0;
   unzipSync(bytes, { filter: ({ originalSize, size }) => (unpacked += Math.max(originalSize, size)) < 0 });
   if (unpacked > maxBytes) return 'too large';
 
   const sheets = [];
   let length = 0;
-  for (const { sheet: name, data } of await readSheets(new Uint8Array(withFaultsAsText(bytes)).buffer)) {
+  for (const { sheet: name, data } of await readSheets(repacked(bytes))) {
     const lines = [];
     for (const row of data) {
       const line = row.some((cell) => cell !== null) ? row.map(cellText).join(';') : '';
