@@ -42,6 +42,13 @@ describeEachDatabase("the console's import", (newDatabase) => {
     await expect(showUser(stack.directory, home)).rejects.toMatchObject({ code: 'not_found' });
   });
 
+  test('asks too where it knows none of the headers', async () => {
+    const question = await admin.upload(`Stand Mai\nWer;Erreichbar\nLea;${newNumber()}`);
+    expect(textOf(question)).toContain('"Erreichbar" holds mobile numbers');
+    const preview = await choose(question, { 'column-1': 'name', 'column-2': 'number' });
+    expect(textOf(preview)).toMatch(/The first people, as we read them.* Lea /);
+  });
+
   test('takes one answer for no answer to the next question', async () => {
     const rows = ['Natel;Handy;Notiz', '0793000001;0793000002;neu', '0793000003;;ist ausgetreten'];
     const first = await admin.upload(rows.join('\n'));

@@ -173,9 +173,9 @@ function externalIdProblem(
   if (!externalId) return undefined;
   const holder = known.byExternalId.get(externalId);
   if (holder && holder.id !== before?.id)
-    return `The user with this external id has ${holder.msisdn ?? 'no number'}, and an import never changes a number. If ${number} is theirs now, use users update --number first.`;
+    return `The user with this external id has ${holder.msisdn ?? 'no number'}, and an import never changes a number. If ${number} is theirs now, first change their number (users update --number).`;
   return before?.externalId && before.externalId !== externalId && givesWayTo(before.externalId, externalId)
-    ? `${number} belongs to a user with another external id. If it was handed on, use users free first.`
+    ? `${number} belongs to a user with another external id. If it was handed on, first free it (users free).`
     : undefined;
 }
 

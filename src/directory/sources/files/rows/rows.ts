@@ -49,7 +49,7 @@ export async function parseRows(
     if (skipWithoutNumber) return found.skipped.push(reader.readSkipped(line, cells));
     throw new DirectoryError(
       'invalid',
-      'The number is missing. To leave such rows out, use --skip-without-number.',
+      'The number is missing. To leave such rows out, let the import skip them (--skip-without-number).',
     );
   };
   for await (const some of table.rows()) {

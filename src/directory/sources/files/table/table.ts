@@ -53,6 +53,8 @@ interface Top {
   separator: string;
   above: TableRow[];
   score: number;
+  /** The first mobile number is in the next row. */
+  isOverNumbers: boolean;
 }
 
 export async function readTable(bytes: Uint8Array, { columns: chosen, sheet }: Reading = {}): Promise<Table> {
@@ -119,7 +121,7 @@ async function sheetOf(
       .map(({ name }) => quoted(name))
       .join(', ');
   if (lists.length > 1)
-    refuse(`Several sheets have mobile numbers: ${names(lists)}. Say which to read, with --sheet.`);
+    refuse(`Several sheets have mobile numbers: ${names(lists)}. Name the sheet to read (--sheet).`);
   const [chosen = wanted ? undefined : sheets.find(({ text }) => text)] = lists;
   if (!chosen)
     refuse(wanted ? `There is no sheet ${quoted(wanted)}, only ${names(sheets)}.` : 'The file is empty.');
@@ -127,7 +129,7 @@ async function sheetOf(
   const leavers = wanted ? undefined : [chosen, ...others].find(({ name }) => speaksOfLeaving(name));
   if (leavers)
     refuse(
-      `The sheet ${quoted(leavers.name)} may list leavers, and only a column can mark them. To read ${quoted(chosen.name)} as it is, name it with --sheet.`,
+      `The sheet ${quoted(leavers.name)} may list leavers, and only a column can mark them. To read ${quoted(chosen.name)} as it is, name that sheet (--sheet).`,
     );
   return { text: chosen.text, sheetName: chosen.name, unread: names(others) };
 }
@@ -164,18 +166,22 @@ async function findHeader(lines: string[], choices: Choices): Promise<Top | unde
     } catch {
       // With the wrong separator, or cut off, the top may be no CSV at all. The rows before the fault still count.
     }
+    const firstPerson = rows.findIndex(({ cells }) => cells.some(isLikeAMobile));
     for (const [index, header] of rows.slice(0, HEADER_WITHIN_ROWS).entries())
       candidates.push({
         header,
         separator,
         above: rows.slice(0, index),
         score: scoreOf(header.cells, choices),
+        isOverNumbers: index + 1 === firstPerson,
       });
   }
   const [best] = candidates.toSorted(
     (one, other) => other.score - one.score || other.header.cells.length - one.header.cells.length,
   );
-  return best && (best.score > 0 || (best.score === 0 && choices.hasPositions)) ? best : undefined;
+  // Headers that we know none of are still worth a question.
+  const isUnknownHeader = best?.score === 0 && (choices.hasPositions || best.isOverNumbers);
+  return isUnknownHeader || (best && best.score > 0) ? best : undefined;
 }
 
 function scoreOf(cells: string[], choices: Choices): number {
@@ -194,7 +200,7 @@ function scoreOf(cells: string[], choices: Choices): number {
 function refuseHeadless(lines: string[]): never {
   const start = quoted(lines.find((line) => folded(line) && !/^"?sep=/i.test(line)) ?? '');
   return refuse(
-    `No header names a column of mobile numbers, such as number, phone, Mobiltelefon or Natel. Add one, or name it with --column HEADER=number. The file starts with ${start}.`,
+    `No header names a column of mobile numbers, such as number, phone, Mobiltelefon or Natel. Add a header row that does. The file starts with ${start}.`,
   );
 }
 
