@@ -1,6 +1,7 @@
 export default {
   testEnvironment: 'node',
-  roots: ['<rootDir>/test'],
+  // A watch sees changes only in these.
+  roots: ['<rootDir>/test', '<rootDir>/src'],
   testMatch: ['**/*.test.js'],
   extensionsToTreatAsEsm: ['.ts'],
   transform: {
