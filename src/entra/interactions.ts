@@ -2,6 +2,7 @@ import type { FindInteraction, Interaction, OwnsInteraction, WayBack } from '../
 import { canBeServed } from '../login/rules/demands.ts';
 import type { Entra } from './entra.ts';
 import { findPending, setResult, type Stored, uidInCookie } from './pending.ts';
+import { needsCode } from './person.ts';
 
 /** The phone's 80 seconds, and the way back. */
 const ATTEMPT_NEEDS_MS = 90_000;
@@ -36,14 +37,16 @@ export function wayBackOf(entra: Entra, stored: Stored | undefined): WayBack {
 export async function interactionOf(entra: Entra, stored: Stored): Promise<Interaction | undefined> {
   const { store, clock, rules } = entra.login;
   const { client } = entra.tenant;
-  const msisdn = (await store.users.get(stored.userId))?.msisdn;
-  if (!msisdn || clock().getTime() >= stored.endsAt || !canBeServed(client, rules, {})) return undefined;
+  const user = await store.users.get(stored.userId);
+  if (!user?.msisdn || clock().getTime() >= stored.endsAt || !canBeServed(client, rules, {}))
+    return undefined;
+  const { msisdn } = user;
   return {
     uid: stored.uid,
     client,
     // With these, another user's activation code activates only its own user, and signs nobody in.
     wishes: { userId: stored.userId, hints: [{ msisdn }], numberFixed: true },
-    person: { name: stored.name, msisdn },
+    person: { name: stored.name, msisdn, needsCode: needsCode(entra, user) },
     outdated: false,
     hasResult: stored.result !== undefined,
     resumeUrl: answerUrl(entra, stored),

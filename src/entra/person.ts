@@ -2,6 +2,7 @@ import { edit } from '../directory/directory.ts';
 import { usernameField } from '../directory/fields.ts';
 import { kindOfObjectId } from '../directory/sources/object-ids.ts';
 import { admits, mayEnter } from '../directory/users/groups.ts';
+import { isVerified } from '../directory/users/serials/verified-serial.ts';
 import type { Authentication } from '../login/authentication.ts';
 import { meetsClientRules } from '../login/rules/demands.ts';
 import type { Transaction } from '../store/store.ts';
@@ -24,6 +25,12 @@ export async function userOf({ tenant, login: { store } }: Entra, hint: Hint): P
   if (!mayEnter(tenant.client.groups, await store.groups.of(user.id)))
     throw new EntraRefusal('not_in_group', 'The user is in none of ENTRA_GROUPS.', user);
   return user;
+}
+
+/** Whether the phone alone cannot let them in. Only the first page goes by this: the checks still decide. */
+export function needsCode({ tenant, login }: Entra, { pin, invitedAt }: User): boolean {
+  if (tenant.client.verifiedSerial) return !isVerified(pin);
+  return !pin && (invitedAt !== null || login.rules.enrollment === 'pinned');
 }
 
 /** The last look before a token is made. Someone who was found by username keeps the object id only now, on proof. */

@@ -107,12 +107,15 @@ async function pendingOf(entra: Entra, context: RouterContext): Promise<Stored |
  * post, which comes from another site and so without the mark of a known browser.
  */
 async function begin(doors: Dependencies, entra: Entra, context: RouterContext): Promise<void> {
-  const { store, rules } = entra.login;
+  const { store, rules, clock } = entra.login;
   const stored = await pendingOf(entra, context);
   const interaction = stored && (await interactionOf(entra, stored));
-  if (!interaction?.person) return showEnded(entra.pages, context, wayBackOf(entra, stored));
+  if (!stored || !interaction?.person) return showEnded(entra.pages, context, wayBackOf(entra, stored));
   const page = pageFor(doors, context, interaction, async () => wayBackOf(entra, stored));
-  const asksFirst = rules.termsUrl !== undefined || page.offersApp();
+  const invitation = await store.invitations.of(stored.userId);
+  // A request on the phone would be in the way of the one for their code.
+  const mayActivate = interaction.person.needsCode || (invitation && invitation.expiresAt > clock());
+  const asksFirst = mayActivate || rules.termsUrl !== undefined || page.offersApp();
   if (asksFirst || page.isPastLogin() || (await store.attempts.latestOf(interaction.uid)))
     return page.reload();
   const form = new URLSearchParams();

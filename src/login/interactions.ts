@@ -12,7 +12,7 @@ export interface Interaction {
   client: Client;
   wishes: Wishes;
   /** Set where another party has said who this is. They then neither type a number nor see theirs whole. */
-  person?: { name: string; msisdn: Msisdn };
+  person?: { name: string; msisdn: Msisdn; needsCode: boolean };
   /** Set when the person is signed in, and is asked whether the client may have these. */
   toConsent?: { scopes: string[]; attributes: string[] };
   /** Set when the sign-in that was asked for its consent has ended, or is another person's by now. */

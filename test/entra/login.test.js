@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { decodeJwt } from 'jose';
+import { inWords } from '../../src/directory/audit/audit-words.ts';
 import { signOutEverywhere } from '../../src/directory/users/access/sign-ins.ts';
 import { freeNumber } from '../../src/directory/users/serials/changed-serials.ts';
 import { inviteUser } from '../../src/directory/users/serials/invitations.ts';
@@ -140,11 +141,24 @@ describe('the person', () => {
     expect((await visitor.open(below(page, 'code'), { form: { code } })).error).toBe('wrong_code');
   });
 
+  test('who is pinned and has a code is asked before the phone rings', async () => {
+    const number = newNumber();
+    const account = await entra.account({ number, serial: entra.stack.phone(number).serialNumber });
+    await inviteUser(entra.stack.directory, number);
+    const begun = await entra.arrive(account);
+    expect([begun.page.reference, begun.page.html.includes('data-have-code')]).toEqual([undefined, true]);
+    const page = await begun.visitor.submit(begun.page, '');
+    expect((await begun.visitor.open(below(page, 'activate'))).html).toContain('data-dismiss-first');
+    expect((await entra.finish(await entra.confirm({ ...begun, page }))).account).toBe(account);
+  });
+
   test("gets in with their own activation code, and not with someone else's", async () => {
     const [account, thief] = [await entra.account(), await invited(entra.stack)];
     const { code } = await inviteUser(entra.stack.directory, account.number);
     const begun = await entra.arrive(account);
-    expect((await entra.confirm(begun)).html).toContain('data-have-code');
+    expect([begun.page.reference, begun.page.html.includes('activation-code')]).toEqual([undefined, true]);
+    const page = await begun.visitor.open(begun.page.url, { form: {} });
+    expect((await entra.confirm({ ...begun, page })).error).toBe('not_allowed');
     const stolen = await entra.confirm({
       account: thief,
       ...(await giveCode(entra.stack, thief.code, begun)),
@@ -183,7 +197,8 @@ describe('the person', () => {
       action: entra.tenant.redirectUri,
       form: { error: 'access_denied', state: form.state },
     });
-    expect(await entra.stack.store.audit.list({ event: 'entra.refused' }, 1)).toMatchObject([{ reason }]);
+    const [record] = await entra.stack.store.audit.list({ event: 'entra.refused' }, 1);
+    expect([record.reason, inWords(record)]).toEqual([reason, expect.stringMatching(/^Entra ID /)]);
   });
 
   test('has their name, and the state, stay text', async () => {
@@ -282,9 +297,12 @@ describe('the settings', () => {
     const pinned = (number) => entra.account({ number, serial: entra.stack.phone(number).serialNumber });
     const abroad = await pinned(newNumber());
     entra.stack.phone(abroad.number).configure({ location: { country: 'FR' } });
+    const unverified = await entra.arrive(await entra.account());
+    expect(unverified.page.html).toContain('activation-code');
+    const page = await unverified.visitor.open(unverified.page.url, { form: {} });
     expect([
       await failureOf(abroad),
-      await failureOf(await entra.account()),
+      (await entra.confirm({ ...unverified, page })).error,
       await failureOf(await pinned(newNumber())),
     ]).toEqual(['location_refused', 'not_allowed', undefined]);
   });

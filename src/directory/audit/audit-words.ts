@@ -55,6 +55,16 @@ const REASONS: Record<Reason | 'serial_matched' | 'serial_pinned' | 'activated',
   not_redeemed: 'The person confirmed, but their browser did not continue',
 };
 
+const ENTRA_REASONS: Record<string, string> = {
+  guest: 'Entra ID sent a guest from another tenant',
+  unmet_claims: 'Entra ID asked for more than a possession',
+  unknown_person: 'Entra ID sent an object id that no user has',
+  user_disabled: 'Entra ID sent a user who is disabled',
+  no_number: 'Entra ID sent a user who has no number',
+  not_in_group: 'Entra ID sent a user who is in none of ENTRA_GROUPS',
+  access_ended: 'Entra ID sent a user whose access ended during the login',
+};
+
 /** Every event there is. */
 export const EVENTS: Record<string, string> = {
   login: 'Login',
@@ -117,5 +127,6 @@ export function inWords({
   outcome,
 }: Pick<AuditRecord, 'event' | 'reason' | 'outcome'>): string {
   if (event === 'login') return reasons[reason ?? ''] ?? outcome;
-  return event === 'receipt' ? `Receipt: ${outcome.replace('_', ' ')}` : (EVENTS[event] ?? event);
+  if (event === 'receipt') return `Receipt: ${outcome.replace('_', ' ')}`;
+  return (event === 'entra.refused' && ENTRA_REASONS[reason ?? '']) || (EVENTS[event] ?? event);
 }

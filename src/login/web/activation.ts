@@ -81,8 +81,11 @@ function isFromAnotherSite(context: Context): boolean {
 }
 
 /** For "I have a code", in the middle of a login. */
-export async function showCodeForm(_dependencies: Dependencies, page: LoginPage): Promise<void> {
-  return page.isPastLogin() ? page.reload() : page.showCodeForm();
+export async function showCodeForm({ login }: Dependencies, page: LoginPage): Promise<void> {
+  if (page.isPastLogin()) return page.reload();
+  const latest = await login.store.attempts.latestOf(page.interaction.uid);
+  // Cancelling here does not take a request off the phone.
+  return page.showCodeForm({ mayBeRinging: latest && (isOpen(latest) || latest.error === 'cancelled') });
 }
 
 export async function submitActivation(dependencies: Dependencies, page: LoginPage): Promise<void> {

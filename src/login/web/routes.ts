@@ -97,7 +97,7 @@ async function show({ login, driver, pages }: Dependencies, page: LoginPage): Pr
     await interaction.askAnew(signIn);
     return page.resume();
   }
-  if (!attempt) return page.showForm();
+  if (!attempt) return interaction.person?.needsCode ? page.showCodeForm({ needed: true }) : page.showForm();
   if (isOpen(attempt)) return page.showWait(attempt, login.clock());
   if (hasOnlyActivated(attempt)) return page.showActivated(attempt);
   return attempt.state === 'failed' ? page.showFailure(attempt) : page.showUsed();

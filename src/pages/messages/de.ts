@@ -30,6 +30,7 @@ export const de: Messages = {
     label: 'Aktivierungscode',
     hint: 'Er hat 16 Zeichen und steht in Ihrer E-Mail oder Ihrem Brief. Grossschreibung und Leerzeichen spielen keine Rolle.',
     haveCode: 'Ich habe einen Code',
+    haveSentCode: 'Ich habe einen Code per E-Mail oder Brief',
     noCode: 'Ohne Code anmelden',
     dismissFirst: 'Zeigt Ihr Handy noch eine Anfrage, schliessen Sie diese zuerst.',
     needed: {

@@ -28,6 +28,7 @@ export const en: Messages = {
     label: 'Activation code',
     hint: 'It has 16 characters, and is in your e-mail or letter. Capitals and spaces do not matter.',
     haveCode: 'I have a code',
+    haveSentCode: 'I have a code from an e-mail or letter',
     noCode: 'Sign in without a code',
     dismissFirst: 'If a request is still on your phone, dismiss it first.',
     needed: {

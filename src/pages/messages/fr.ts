@@ -30,6 +30,7 @@ export const fr: Messages = {
     label: 'Code d’activation',
     hint: 'Il compte 16 caractères et figure dans votre e-mail ou votre lettre. Majuscules et espaces sont sans importance.',
     haveCode: 'J’ai un code',
+    haveSentCode: 'J’ai un code reçu par e-mail ou courrier',
     noCode: 'Se connecter sans code',
     dismissFirst: 'Si une demande est encore affichée sur votre mobile, fermez-la d’abord.',
     needed: {

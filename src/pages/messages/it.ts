@@ -28,6 +28,7 @@ export const it: Messages = {
     label: 'Codice di attivazione',
     hint: 'Ha 16 caratteri e si trova nella sua e-mail o lettera. Maiuscole e spazi non contano.',
     haveCode: 'Ho un codice',
+    haveSentCode: 'Ho un codice ricevuto per e-mail o lettera',
     noCode: 'Accedi senza codice',
     dismissFirst: 'Se sul cellulare c’è ancora una richiesta, la chiuda prima.',
     needed: {

@@ -39,6 +39,8 @@ export interface Messages {
     label: string;
     hint: string;
     haveCode: string;
+    /** Beside the field for the phone's code. */
+    haveSentCode: string;
     noCode: string;
     dismissFirst: string;
     /** For someone whose signature was good, but who lacks a pinned serial that counts. */
