@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { z } from 'zod';
 import type { Directory } from '../directory/directory.ts';
 import { forgetLdap } from '../directory/sources/ldap/runs.ts';
 import { syncLdap, type SyncReport } from '../directory/sources/ldap/sync.ts';
@@ -22,6 +23,8 @@ export function register(program: Command): void {
     async (options: JsonOption) => {
       const count = await withDirectory('change', forgetLdap);
       print(options, { forgotten: count }, `${count} users no longer follow LDAP. They stay as they are.`);
+      if (readSettings(z.object({ LDAP_URL: z.string().optional() })).LDAP_URL)
+        process.stderr.write('LDAP_URL is still set, so the next sync adopts whoever that directory has.\n');
     },
   );
 }

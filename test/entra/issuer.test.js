@@ -129,6 +129,7 @@ describe('the second issuer', () => {
     [{}, 'ok', '/entra/.well-known/openid-configuration'],
     [{}, 'warning', 'a password is enough'],
     [{ ENTRA_TENANT_ID: GUID }, 'failed', 'HTTP status 404'],
+    [{ ENTRA_GROUPS: 'Staff' }, 'warning', 'names Staff, but there is no such group'],
     [{ ENTRA_NUMBER_MATCHING: 'false' }, 'warning', 'mistaken tap'],
     [
       { ENTRA_METHOD: 'app', MID_PROFILES: 'default' },

@@ -9,6 +9,7 @@ import { createLog } from '../../src/server/log.ts';
 import { startService } from '../../src/server/service.ts';
 import { serverSettings } from '../../src/server/settings/server-settings.ts';
 import { readSettings } from '../../src/server/settings/settings.ts';
+import { examine } from '../../src/setup/doctor/doctor.ts';
 import { activate } from '../support/activation.js';
 import { userWithChangedSerial } from '../support/console.js';
 import { describeEachDatabase, dumpDatabase, runSql } from '../support/databases.js';
@@ -23,7 +24,7 @@ const DAY_MS = 86_400_000;
 
 describeEachDatabase('notices', (newDatabase) => {
   const smtp = useSmtp();
-  let hook;
+  let hook, ada;
   afterAll(() => hook?.close());
   const stack = useStack(async () => {
     hook = await startEndpoint();
@@ -31,7 +32,7 @@ describeEachDatabase('notices', (newDatabase) => {
     return { database: await newDatabase(), settings };
   });
   beforeAll(async () => {
-    await stack.addUser({ admin: true, name: 'Ada', email: ADMIN });
+    ada = await stack.addUser({ admin: true, name: 'Ada', email: ADMIN });
     await stack.addUser({ admin: true, enabled: false, email: 'former@example.com' });
     await stack.addUser({ role: 'auditor', email: 'auditor@example.com' });
   });
@@ -39,6 +40,19 @@ describeEachDatabase('notices', (newDatabase) => {
     await outboxEmptied(stack);
     smtp().refuse = () => undefined;
     for (const list of [smtp().mails, hook.bodies, hook.headers]) list.length = 0;
+  });
+
+  test('doctor warns while no admin would get the mail', async () => {
+    const warnings = async () => {
+      const found = [];
+      for await (const { check, status, message } of examine({ environment: stack.environment }))
+        if (check === 'mail' && status === 'warning') found.push(message);
+      return found;
+    };
+    expect(await warnings()).toEqual([]);
+    await updateUser(stack.directory, ada, { email: null });
+    expect(await warnings()).toEqual([expect.stringContaining('No admin has an e-mail address')]);
+    await updateUser(stack.directory, ada, { email: ADMIN });
   });
 
   const events = () => hook.bodies.map((body) => JSON.parse(body));

@@ -20,7 +20,7 @@ import { storeSettings } from '../../server/settings/settings.ts';
 import { checkDatabase } from './database-check.ts';
 import { checkEntra } from './entra-check.ts';
 import { checkLdap } from './ldap-check.ts';
-import { checkMail, checkWebhook } from './notice-checks.ts';
+import { checkAdminsGetMail, checkMail, checkWebhook } from './notice-checks.ts';
 import { checkProfiles, describeProfile, profileNeeds } from './profiles-check.ts';
 import { checkClock, checkConnection, checkHeartbeat } from './service-checks.ts';
 import { checkSettings } from './settings-check.ts';
@@ -67,6 +67,7 @@ export async function* examine(examination: Examination): AsyncGenerator<Result>
   const ldap = usable(ldapSettings, environment);
   const entra = usable(entraSettings, environment);
   const tenant = entra && tenantOf(entra);
+  const issuer = usable(issuerSettings, environment)?.ISSUER;
   const settings = usable(mobileIdSettings, environment);
 
   yield* results('settings', checkSettings(environment, envFile));
@@ -74,9 +75,10 @@ export async function* examine(examination: Examination): AsyncGenerator<Result>
   yield* results('certificate', credentials && checkClientCertificate(credentials, clock()));
   yield* results('roots', trust && checkRoots(trust.MID_TRUST, clock()));
   yield* results('mail', notices && (await checkMail(smtpOf(notices))));
+  if (store && notices?.SMTP_URL) yield* results('mail', await checkAdminsGetMail(store.DATABASE_URL));
   yield* results('webhook', notices && (await checkWebhook(webhookOf(notices), clock())));
   yield* results('ldap', ldap && (await checkLdap(ldapOf(ldap), clock())));
-  yield* results('entra', entra && (await checkEntra(tenant, usable(issuerSettings, environment)?.ISSUER)));
+  yield* results('entra', entra && (await checkEntra(tenant, issuer, store?.DATABASE_URL)));
   if (!settings) {
     for (const check of ['profiles', 'connection', 'heartbeat', 'clock', 'signature'] as const)
       yield* results(check);

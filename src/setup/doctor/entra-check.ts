@@ -2,8 +2,13 @@ import { failed, type Finding, ok, skipped, warning } from '../../basics/finding
 import { messageOf } from '../../basics/system-error.ts';
 import { addressesOf, type Tenant } from '../../entra/entra.ts';
 import { fetchKeys } from '../../entra/their-keys.ts';
+import { readGroupNames } from '../../store/glance.ts';
 
-export async function checkEntra(tenant: Tenant | undefined, issuer: string | undefined): Promise<Finding[]> {
+export async function checkEntra(
+  tenant: Tenant | undefined,
+  issuer: string | undefined,
+  databaseUrl: string | undefined,
+): Promise<Finding[]> {
   if (!tenant) return [skipped('It is off, since ENTRA_TENANT_ID is not set.')];
   const keys = await fetchKeys(tenant).then(
     ({ ids }) => ok(`The tenant publishes its keys (${ids.length}).`),
@@ -20,6 +25,7 @@ export async function checkEntra(tenant: Tenant | undefined, issuer: string | un
     ok(`In the app registration, enter the redirect URI (Web) ${authorization}`),
     ok(`In the external method, enter the discovery endpoint ${discovery}`),
     ok(`There, enter ${tenant.appId} as the App ID, and as the Client ID too.`),
+    ...(await checkGroups(tenant, databaseUrl)),
     ...(issuer.startsWith('https:')
       ? []
       : [
@@ -37,4 +43,18 @@ export async function checkEntra(tenant: Tenant | undefined, issuer: string | un
           ),
         ]),
   ];
+}
+
+/** A database that cannot be read gives no finding here: its own check says why. */
+async function checkGroups({ client }: Tenant, databaseUrl: string | undefined): Promise<Finding[]> {
+  if (!databaseUrl || client.groups.length === 0) return [];
+  const existing = await readGroupNames(databaseUrl).catch(() => client.groups);
+  return client.groups
+    .filter((name) => !existing.includes(name))
+    .map((name) =>
+      warning(
+        `ENTRA_GROUPS names ${name}, but there is no such group.`,
+        'Spell it as `mobileid-oidc groups list` does. Capitals count.',
+      ),
+    );
 }

@@ -1,9 +1,10 @@
 import { withDeadline } from '../../basics/deadline.ts';
-import { failed, type Finding, ok, skipped } from '../../basics/finding.ts';
+import { failed, type Finding, ok, skipped, warning } from '../../basics/finding.ts';
 import { errorCodeOf, messageOf } from '../../basics/system-error.ts';
 import { POST_TIMEOUT_MS } from '../../notices/channels/post.ts';
 import { type SmtpServer, trySmtp } from '../../notices/channels/smtp.ts';
 import { postWebhook, type Webhook, webhookMessage } from '../../notices/channels/webhook.ts';
+import { readAdmins } from '../../store/glance.ts';
 
 const PATIENCE_MS = 15_000;
 
@@ -17,6 +18,18 @@ export async function checkMail(server: SmtpServer | undefined): Promise<Finding
   } catch (error) {
     return failed(`${place}: ${messageOf(error) || errorCodeOf(error)}`, mailAdvice(error));
   }
+}
+
+/** A database that cannot be read gives no finding here: its own check says why. */
+export async function checkAdminsGetMail(databaseUrl: string): Promise<Finding[]> {
+  const isUnread = await readAdmins(databaseUrl).then(
+    (admins) => !admins.some(({ email }) => email),
+    () => false,
+  );
+  const advice = 'Give one an address: `mobileid-oidc users update NUMBER --email ADDRESS`.';
+  return isUnread
+    ? [warning('No admin has an e-mail address, so none hears of a changed serial.', advice)]
+    : [];
 }
 
 function mailAdvice(error: unknown): string {

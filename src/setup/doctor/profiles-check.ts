@@ -5,7 +5,7 @@ import { demandsOf } from '../../login/rules/demands.ts';
 import { WishError } from '../../login/rules/wishes.ts';
 import { type ProfileName, swisscomName } from '../../mobileid/terms/profiles.ts';
 import { levelAskedFor } from '../../oidc/requests/acr.ts';
-import { readClientRows } from '../../store/client-rows.ts';
+import { readClientRows } from '../../store/glance.ts';
 
 const NAMED_CLIENTS = 5;
 

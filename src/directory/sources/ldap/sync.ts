@@ -146,7 +146,7 @@ function reportOf(
     samples: [...changed, ...adopted, ...added].slice(0, MAX_SAMPLES).map((step) => ({
       entry: step.label,
       action: step.adopted ? 'adopt' : step.before ? 'change' : 'add',
-      changes: changesOf(step),
+      changes: [...(step.before ? [] : [`number: ${JSON.stringify(step.after.msisdn)}`]), ...changesOf(step)],
     })),
   };
 }

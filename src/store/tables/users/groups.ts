@@ -18,6 +18,11 @@ export class Groups {
     return insertIfNew(this.sql, 'groups', { name });
   }
 
+  async names(): Promise<string[]> {
+    const rows = await this.sql.rows<{ name: string }>('SELECT name FROM groups', []);
+    return rows.map(({ name }) => name).toSorted();
+  }
+
   async of(userId: string): Promise<string[]> {
     const rows = await this.sql.rows<{ groupName: string }>(
       'SELECT group_name FROM memberships WHERE user_id = ?',
@@ -33,11 +38,6 @@ export class AdminGroups extends Groups {
   constructor(sql: Sql, models: Models) {
     super(sql);
     this.#models = models;
-  }
-
-  async names(): Promise<string[]> {
-    const rows = await this.sql.rows<{ name: string }>('SELECT name FROM groups', []);
-    return rows.map(({ name }) => name).toSorted();
   }
 
   async list(): Promise<Group[]> {

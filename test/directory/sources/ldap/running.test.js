@@ -88,8 +88,24 @@ describeNeeding(['slapd', 'openssl'], 'a sync', () => {
       code: 2,
       stderr: expect.stringContaining('LDAP_URL is missing'),
     });
-    expect((await ldap(['forget'])).code).toBe(0);
+    expect(await ldap(['forget'])).toMatchObject({
+      code: 0,
+      stderr: expect.stringContaining('LDAP_URL is still set'),
+    });
     expect(await the.user(number)).toMatchObject({ enabled: true, link: undefined });
+  });
+
+  test('doctor counts no landline, and a dry run shows the number of each newcomer', async () => {
+    const { number } = await the.person('anna');
+    await the.person('beat', { mobile: '+41 44 123 45 67' });
+    const results = [];
+    for await (const result of examine({ environment: the.stack.environment })) results.push(result);
+    expect(results.find(({ check }) => check === 'ldap')).toMatchObject({
+      status: 'warning',
+      message: expect.stringContaining('Of 2 people, 1 are enabled'),
+      advice: expect.stringContaining('beat'),
+    });
+    expect((await the.sync({}, { dryRun: true })).samples[0].changes).toContain(`number: "${number}"`);
   });
 
   test.each([
