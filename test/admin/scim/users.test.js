@@ -19,6 +19,13 @@ describeEachDatabase('users by SCIM', (newDatabase) => {
   const scim = useScim(stack);
   const user = (who) => showUser(stack.directory, who);
 
+  test('one who comes without a mobile number is listed for the admins, until they have one', async () => {
+    const { id, path } = await scim.addUser({ number: null });
+    expect((await user(id)).link.problem).toContain('SCIM_PHONE_TYPE');
+    await scim.patch(path, setNumber(newNumber()));
+    expect((await user(id)).link.problem).toBeNull();
+  });
+
   test.each([
     [
       "Entra's default dialect",

@@ -8,6 +8,11 @@ import { copyOf, newcomer, type Step } from '../plan.ts';
 import { isSomeoneElse, type Known } from './adoption.ts';
 import { type Entry, TEXT_FIELDS } from './entry.ts';
 
+const NO_NUMBER: Record<Source, string> = {
+  ldap: 'The source has no mobile number for them.',
+  scim: 'The source sends no mobile number for them. If it has one, check its mapping, and SCIM_PHONE_TYPE.',
+};
+
 /** A step while it is worked out. */
 export interface Draft extends Step {
   link: SourceLink;
@@ -57,6 +62,7 @@ export function follow(
   followTexts(draft, entry);
   followNumber(draft, entry);
   followSerial(draft, entry, now);
+  if (!after.msisdn && entry.number === undefined) draft.problems.push(NO_NUMBER[source]);
   return draft;
 }
 
@@ -113,7 +119,8 @@ function followNumber(draft: Draft, entry: Entry): void {
   if (!manages(draft, 'number', entry.number)) return;
   if (number && number === link.memory.freedNumber && number !== after.msisdn) {
     problems.push(
-      `The source has ${number}, but an admin has taken their number. Only an admin can give it back.`,
+      mobileProblem(number) ??
+        `The source has ${number}, but their number was freed or missing here. Only an admin can give it back.`,
     );
     return;
   }

@@ -186,7 +186,7 @@ describeNeeding(['slapd', 'openssl'], 'OpenLDAP', () => {
       await the.sync();
       expect([(await the.user(id)).msisdn, await problemOf(id)]).toEqual([
         null,
-        expect.stringContaining('an admin has taken'),
+        expect.stringContaining('their number was freed'),
       ]);
       await server.set(dn, { mobile: '079 700 00 03' });
       await the.sync();
