@@ -39,13 +39,13 @@ function documented(language, replacements) {
 }
 
 /** The documented configuration on our own ports. Its second instance is down. */
-async function startNginx(port, providerAddress, identity) {
-  const folder = temporaryFolder();
+async function startNginx(port, providerAddress, identity, folder) {
   const site = documented('nginx', {
     'listen 443': `listen 127.0.0.1:${port}`,
-    'server 127.0.0.1:3001;': 'server 127.0.0.1:1;',
+    '# server 127.0.0.1:3001;': 'server 127.0.0.1:1;',
     'server 127.0.0.1:3000;': `server ${new URL(providerAddress).host};`,
     '/etc/ssl/example.com': folder,
+    '/var/log/nginx': folder,
   });
   const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
     (name) => `${name}_temp_path ${name};`,
@@ -69,7 +69,7 @@ describeNeeding(['nginx', 'postgresql'], 'behind nginx, with an issuer that has 
   const root = issue('root');
   const usualDispatcher = getGlobalDispatcher();
   const agents = [];
-  let stack, stopNginx, admin;
+  let stack, stopNginx, admin, folder;
 
   /** Every request from now on has that source address. */
   function comeFrom(localAddress) {
@@ -87,7 +87,8 @@ describeNeeding(['nginx', 'postgresql'], 'behind nginx, with an issuer that has 
       .split('\n');
     const settings = { ...Object.fromEntries(lines.map((line) => line.split('='))), LIMIT_PER_ADDRESS: '2' };
     stack = await startStack({ database: await newPostgresql(), settings });
-    stopNginx = await startNginx(port, stack.address, issue('server', root));
+    folder = temporaryFolder();
+    stopNginx = await startNginx(port, stack.address, issue('server', root), folder);
     stack.visitor = (headers) => new Visitor({ issuer: stack.issuer, headers });
     stack.application.config[customFetch] = fetch;
     comeFrom('127.0.0.2');
@@ -98,6 +99,11 @@ describeNeeding(['nginx', 'postgresql'], 'behind nginx, with an issuer that has 
     await Promise.all(agents.map((agent) => agent.destroy()));
     await stopNginx?.();
     await stack?.close();
+  });
+
+  test('an instance that is down puts no request into the error log', async () => {
+    expect((await fetch(`${stack.issuer}/activate?code=AAAA`)).status).toBe(200);
+    expect(readFileSync(join(folder, 'error.log'), 'utf8')).not.toContain('request:');
   });
 
   async function upload(content) {
