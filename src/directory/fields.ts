@@ -104,7 +104,7 @@ export const idField = z.coerce
   .max(2 ** 31 - 1);
 
 /** ISO 8601. A date alone is its first moment, and a time without a zone is UTC. */
-export const momentField = parsedBy((given) => {
+function momentIn(given: string): Date | undefined {
   // The library wants seconds before a zone.
   const text = given.replace(/(?<=T\d\d:\d\d)(?=[Z+-])/, ':00');
   if (!z.union([z.iso.date(), z.iso.datetime({ offset: true, local: true })]).safeParse(text).success)
@@ -112,4 +112,12 @@ export const momentField = parsedBy((given) => {
   const moment = new Date(/T[\d:.]+$/.test(text) ? `${text}Z` : text);
   // PostgreSQL has no year 0.
   return moment.getUTCFullYear() >= 1 ? moment : undefined;
-}, 'is not a date like 2026-01-31 or 2026-01-31T08:00:00+01:00.');
+}
+
+export const momentField = parsedBy(momentIn, 'is not a date like 2026-01-31 or 2026-01-31T08:00:00+01:00.');
+
+/** For where a date alone could mean its start or its end. */
+export const timeField = parsedBy(
+  (given) => (given.includes('T') ? momentIn(given) : undefined),
+  'is not a date with a time, like 2026-12-31T17:00+01:00.',
+);

@@ -157,7 +157,10 @@ test('an external id and a leaving date are set, checked and cleared', async () 
   expect((await users('add', '0795559002', '--external-id', id)).stderr).toContain(
     'already is a user with the external id',
   );
-  expect((await users('update', '0795559001', '--leaves-at', 'soon')).stderr).toContain('is not a date');
+  for (const vague of ['soon', '2090-12-31'])
+    expect((await users('update', '0795559001', '--leaves-at', vague)).stderr).toContain(
+      'is not a date with a time',
+    );
   expect(await json('update', '0795559001', '--external-id', '', '--leaves-at', '')).toMatchObject({
     externalId: null,
     leavesAt: null,

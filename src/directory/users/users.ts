@@ -11,7 +11,7 @@ import {
   groupField,
   languageField,
   lineField,
-  momentField,
+  timeField,
   msisdnField,
   serialField,
   subField,
@@ -43,7 +43,7 @@ export const userChanges = z
     externalId: externalIdField
       .nullable()
       .describe("Their id in your own directory, such as Entra's object id"),
-    leavesAt: momentField.nullable().describe('When to disable them'),
+    leavesAt: timeField.nullable().describe('When to disable them'),
     enabled: z.boolean(),
     admin: z.boolean(),
     role: roleField.nullable(),

@@ -177,7 +177,7 @@ async function detailFields({ parts }: Visit): Promise<Field[]> {
       name: 'leavesAt',
       kind: 'text',
       title: 'Disable at',
-      description: 'Like 2026-12-31T17:00:00+01:00. A date alone is its start in UTC',
+      description: 'Like 2026-12-31T17:00+01:00',
     },
   ];
 }
