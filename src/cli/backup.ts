@@ -30,6 +30,7 @@ export function register(program: Command): void {
       const summary = await restore(DATABASE_URL, SECRET_KEY, file, by);
       const lines = [
         `Restored the state of ${summary.createdAt} (${inWords(summary)}). Everyone must sign in again.`,
+        'A backup holds no activation codes: invite again whoever had not used theirs.',
         'Whatever was disabled, removed or revoked after that time is back: do it again before you serve.',
       ];
       print(options, publish(summary), lines.join('\n'));

@@ -48,6 +48,7 @@ test("a login's evidence goes from the audit log to mid verify", async () => {
   await stack.signIn(number);
   const [record] = await json('audit', '--number', number, '--event', 'login');
   const file = join(temporaryFolder(), 'evidence.json');
+  expect((await run('audit', 'evidence', '99999')).stderr).toContain('There is no audit record 99999');
   writeFileSync(file, (await run('audit', 'evidence', String(record.id))).stdout);
   expect(await json('mid', 'verify', file)).toMatchObject({ valid: true, serialNumber: record.serial });
   expect((await run('mid', 'verify', file, '--text', 'Something else')).code).toBe(1);

@@ -35,7 +35,8 @@ export async function listAudit(
 
 export async function showEvidence(directory: Directory, auditId: number | string): Promise<SavedEvidence> {
   const record = await directory.store.audit.get(parseInput(idField, auditId));
-  const evidence = record && (await evidenceOf(directory, record));
+  if (!record) throw new DirectoryError('not_found', `There is no audit record ${auditId}.`);
+  const evidence = await evidenceOf(directory, record);
   if (!evidence)
     throw new DirectoryError(
       'not_found',

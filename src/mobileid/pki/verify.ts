@@ -92,6 +92,11 @@ function runChecks(signature: Uint8Array, expected: Expected): VerifiedSignature
  * `serialNumber` with the one it knows. Revocation is not checked, as Swisscom advises.
  */
 export function verifySignature(signature: Uint8Array, expected: Expected): VerifiedSignature {
+  if (typeof signature === 'string')
+    throw new SignatureError(
+      'malformed',
+      "The signature must be bytes. Decode it: Buffer.from(text, 'base64').",
+    );
   try {
     return runChecks(signature, expected);
   } catch (error) {

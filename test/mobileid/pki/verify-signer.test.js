@@ -258,6 +258,10 @@ describe('the encoding', () => {
     expect(verdict({ signature: bytes, trust })).toBe('malformed');
   });
 
+  test('that is still in base64 is told so', () => {
+    expect(() => verifySignature(signed().toString('base64'), { trust })).toThrow('must be bytes');
+  });
+
   test('is limited in size', () => {
     expect(verdict({ signature: withUnsigned(octetString(Buffer.alloc(60_000))), trust })).toBe(SERIAL);
     expect(verdict({ signature: withUnsigned(octetString(Buffer.alloc(66_000))), trust })).toBe('too_large');
