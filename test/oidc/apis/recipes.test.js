@@ -72,6 +72,7 @@ test('the API that introspects refuses a disabled user at once', async () => {
   const { access_token: token } = await authorize(stack, person, caller, PAYMENTS);
   expect(await call(url, token)).toEqual({ of: person.claims.sub });
   expect(await call(url, person.tokens.access_token)).toBe(401);
+  expect(await call(url, (await authorize(stack, person, caller, ORDERS)).access_token)).toBe(401);
   await setUserEnabled(stack.directory, person.number, false);
   expect(await call(url, token)).toBe(401);
 });
