@@ -1,5 +1,4 @@
 import { pipeline } from 'node:stream/promises';
-import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { type Directory, DirectoryError } from '../../directory/directory.ts';
 import { everything } from '../../directory/paging.ts';
@@ -52,8 +51,6 @@ export function registerFiles(users: Command): void {
 async function importFile(file: string, options: ImportOptions): Promise<void> {
   const { importUsers, MAX_IMPORT_BYTES, previewImport } =
     await import('../../directory/sources/files/import.ts');
-  // Left alone, V8 lets garbage grow to several times what is in use. This costs a little time.
-  setFlagsFromString('--heap-growing-percent=10 --semi-space-growth-factor=1');
   const bytes = await readInputFile(file, MAX_IMPORT_BYTES);
   const run = options.dryRun ? previewImport : importUsers;
   const { TIME_ZONE: timeZone } = readSettings(readerSettings);

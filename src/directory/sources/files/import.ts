@@ -3,6 +3,7 @@ import { type Directory, DirectoryError, recordChange } from '../../directory.ts
 import { quoted } from '../../fields.ts';
 import { applyPlan, markNow, untilFresh } from '../apply.ts';
 import { type Missing, planMissing, planSkipped } from './absent.ts';
+import { collectingEarly } from './garbage.ts';
 import { type FilePlan, keepLastAdmin, type Permissions, planRows } from './plan.ts';
 import { type ImportReport, reportOf } from './report.ts';
 import { parseRows, type Rows } from './rows/rows.ts';
@@ -37,7 +38,10 @@ export async function previewImport(
   bytes: Uint8Array,
   options: ImportOptions = {},
 ): Promise<ImportReport> {
-  return (await planFile(directory, bytes, options, progressOf({}), () => Promise.resolve(0))).report;
+  return collectingEarly(
+    bytes,
+    async () => (await planFile(directory, bytes, options, progressOf({}), () => Promise.resolve(0))).report,
+  );
 }
 
 /** All rows or none. */
@@ -47,7 +51,7 @@ export async function importUsers(
   options: ImportOptions = {},
 ): Promise<ImportReport> {
   const progress = progressOf(options);
-  return untilFresh(async () => {
+  const planAndApply = async (): Promise<ImportReport> => {
     const { plan, report, mark, size } = await planFile(directory, bytes, options, progress, () =>
       markNow(directory),
     );
@@ -62,7 +66,8 @@ export async function importUsers(
     }
     options.onProgress?.(size, size);
     return { ...report, applied: true };
-  });
+  };
+  return collectingEarly(bytes, () => untilFresh(planAndApply));
 }
 
 function progressOf({ onProgress }: ImportOptions): Progress {
