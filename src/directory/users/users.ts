@@ -11,10 +11,10 @@ import {
   groupField,
   languageField,
   lineField,
-  timeField,
   msisdnField,
   serialField,
   subField,
+  timeField,
   usernameField,
 } from '../fields.ts';
 import { mobileProblem } from '../mobile-numbers.ts';

@@ -41,7 +41,7 @@ describeEachDatabase('who is in and who is out', (newDatabase) => {
 
   test('a file that takes a leaving date away says whose', async () => {
     const directory = await open();
-    await addUser(directory, { number: ANNA, name: 'Anna', leavesAt: '2026-04-01' });
+    await addUser(directory, { number: ANNA, name: 'Anna', leavesAt: '2026-04-01T00:00Z' });
     const { notes } = await previewImport(directory, file('Natel;Austritt', `${ANNA};`));
     expect(notes).toContain(`Leaving dates that are removed or put off: Anna (${ANNA}).`);
   });
@@ -134,8 +134,8 @@ describeEachDatabase('who is in and who is out', (newDatabase) => {
 
   test('a leaver who cannot be disabled keeps no other in', async () => {
     const directory = { ...(await open()), keepsLastAdmin: true };
-    await addUser(directory, { number: ANNA, admin: true, leavesAt: '2026-03-02' });
-    await addUser(directory, { number: BEAT, leavesAt: '2026-03-03' });
+    await addUser(directory, { number: ANNA, admin: true, leavesAt: '2026-03-02T00:00Z' });
+    await addUser(directory, { number: BEAT, leavesAt: '2026-03-03T00:00Z' });
     await expect(disableLeavers(at(directory, '2026-04-01'))).rejects.toThrow(/last admin/);
     expect(await enabledIn(directory)).toEqual([ANNA]);
   });
@@ -176,9 +176,9 @@ describeEachDatabase('following a staff list', (newDatabase) => {
   });
 
   test('a leaving date that comes ends their tokens', async () => {
-    const number = await stack.addUser({ leavesAt: '2090-01-01' });
+    const number = await stack.addUser({ leavesAt: '2090-01-01T00:00Z' });
     const { tokens } = await stack.signIn(number);
-    await updateUser(stack.directory, number, { leavesAt: '2020-01-01' });
+    await updateUser(stack.directory, number, { leavesAt: '2020-01-01T00:00Z' });
     await disableLeavers(stack.directory);
     await expect(stack.application.userinfo(tokens)).rejects.toMatchObject({ status: 401 });
   });
