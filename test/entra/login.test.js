@@ -158,7 +158,10 @@ describe('the person', () => {
     const begun = await entra.arrive(account);
     expect([begun.page.reference, begun.page.html.includes('activation-code')]).toEqual([undefined, true]);
     const page = await begun.visitor.open(begun.page.url, { form: {} });
-    expect((await entra.confirm({ ...begun, page })).error).toBe('not_allowed');
+    expect(await entra.confirm({ ...begun, page })).toMatchObject({
+      error: 'not_allowed',
+      html: expect.stringContaining('data-have-code'),
+    });
     const stolen = await entra.confirm({
       account: thief,
       ...(await giveCode(entra.stack, thief.code, begun)),

@@ -59,7 +59,7 @@ test.each([
   ['spa', 'authorization', 'invalid_request', /no PKCE/, undefined, asking(NO_PKCE)],
   ['shop', 'authorization', 'invalid_request', /not S256/, undefined, asking({ code_challenge_method: 'plain' })],
   ['shop', 'authorization', 'invalid_redirect_uri', /not registered/, '--redirect-uri', asking({ redirect_uri: ELSEWHERE })],
-  ['shop', 'authorization', 'invalid_scope', /mid_cms/, expect.stringMatching(/^--scope .*phone .*mid_cms$/), asking({ scope: 'openid mid_cms', response_mode: 'form_post' })],
+  ['shop', 'authorization', 'invalid_scope', /mid_cms/, '--scope email groups offline_access phone profile mid_cms', asking({ scope: 'openid mid_cms', response_mode: 'form_post' })],
   ['shop', 'authorization', 'unsupported_response_type', /implicit/, undefined, asking({ response_type: 'id_token' })],
   ['shop', 'authorization', 'invalid_request', /dtbd/, '--allow-dtbd', asking({ dtbd: 'Pay' })],
   ['shop', 'authorization', 'invalid_request', /invalid max_age/, undefined, asking({ max_age: 'soon' })],
@@ -95,7 +95,7 @@ test.each([
   expect(Refused).toMatchObject({ level: 'warn', client, endpoint, error, cause: expect.stringMatching(cause) });
   expect([Refused.option, Request.error]).toEqual([option, error]);
   const flags = clientOptionList().flatMap(({ flag }) => [`--${flag}`, `--no-${flag}`]);
-  expect([undefined, ...flags]).toContain(Refused.option?.split(' ')[0]);
+  expect([undefined, ...flags]).toContain(option?.split(' ')[0]);
 });
 
 test('everyday answers are for debugging only, and a success has no line', async () => {
