@@ -11,7 +11,16 @@ const RULES = [...EVERYDAY, ...ADDRESSES, ...AUTHENTICATION, ...PERMISSIONS, ...
 
 export function explain(facts: Facts): Refusal {
   const { endpoint, error, client } = facts;
-  return { level: 'warn', client: client?.id, endpoint, error, ...explanationOf(facts) };
+  const explanation = explanationOf(facts);
+  const option = explanation.option && withWholeList(explanation.option, facts);
+  return { level: 'warn', client: client?.id, endpoint, error, ...explanation, ...(option && { option }) };
+}
+
+/** A rule names the value to add. The flag replaces its list, so whoever copies it must get the others too. */
+function withWholeList(option: string, { client }: Facts): string {
+  const [flag = '', ...added] = option.split(' ');
+  const kept = { '--scope': client?.scopes, '--country': client?.countries }[flag] ?? [];
+  return [flag, ...kept, ...added].join(' ');
 }
 
 function explanationOf(facts: Facts): Explanation {

@@ -7,7 +7,7 @@ const CIBA = 'urn:openid:params:grant-type:ciba';
 /** What each grant is called, and the option that gives it to a client. */
 const GRANTS = new Map([
   ['authorization_code', ['the code flow', '--redirect-uri']],
-  ['refresh_token', ['refresh tokens']],
+  ['refresh_token', ['refresh tokens', '--scope offline_access']],
   ['client_credentials', ['client credentials', '--client-credentials']],
   [DEVICE_CODE, ['the device flow', '--device-flow']],
   [CIBA, ['CIBA', '--ciba']],
@@ -31,13 +31,13 @@ export const PERMISSIONS: Rule[] = [
       cause: 'The PKCE method is missing, or is not S256.',
       advice: 'Have the application send code_challenge_method=S256.',
     },
-  ({ text, scope, client }) => {
+  ({ text, scope }) => {
     const known = SCOPES.find((name) => name === scope);
     if (!known || !text.includes('scope is not allowed')) return false;
     return {
       kind: 'scope',
       cause: `The client may not ask for the scope ${known}.`,
-      option: extended('--scope', client?.scopes, known),
+      option: `--scope ${known}`,
     };
   },
   ({ text }) =>
@@ -88,25 +88,17 @@ export const PERMISSIONS: Rule[] = [
     text.includes('needs a location in Switzerland') && {
       kind: 'country',
       cause: 'acr_values asks for a location in Switzerland, which the client rules out.',
-      option: client?.refusedCountries.includes('CH')
-        ? '--refused-country'
-        : extended('--country', client?.countries, 'CH'),
+      option: client?.refusedCountries.includes('CH') ? '--refused-country' : '--country CH',
     },
 ];
 
-function grantNotGiven({ client, error, text, parameter }: Facts): Explanation | undefined {
+function grantNotGiven({ error, text, parameter }: Facts): Explanation | undefined {
   const refused =
     error === 'unauthorized_client' || error === 'unsupported_grant_type'
       ? parameter('grant_type')[0]
       : [DEVICE_CODE, CIBA].find((grant) => text.startsWith(`${grant} is not allowed`));
-  const [name, flag] = GRANTS.get(refused ?? '') ?? [];
-  const option = refused === 'refresh_token' ? extended('--scope', client?.scopes, 'offline_access') : flag;
+  const [name, option] = GRANTS.get(refused ?? '') ?? [];
   return name ? { kind: 'grant_type', cause: `The client may not use ${name}.`, option } : undefined;
-}
-
-/** Such a flag replaces its list, so whoever copies it must get all of that. */
-function extended(flag: string, values: readonly string[] | undefined, added: string): string {
-  return [flag, ...(values ?? []), added].join(' ');
 }
 
 function unlessFapi({ client }: Facts, option: string): string {
