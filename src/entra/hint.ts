@@ -32,8 +32,9 @@ export async function acceptHint({ tenant, login }: Entra, keys: TheirKeys, toke
   const hint = await verified(keys, token);
   const now = login.clock();
   const age = now.getTime() - hint.iat * 1000;
-  const ours = [hint.iss === issuerOf(tenant), hint.tid === tenant.tenantId];
-  if (!ours.includes(true)) refuse('is from another tenant than ENTRA_TENANT_ID');
+  const hasOurIssuer = hint.iss === issuerOf(tenant);
+  const hasOurTenantId = hint.tid === tenant.tenantId;
+  if (!hasOurIssuer && !hasOurTenantId) refuse('is from another tenant than ENTRA_TENANT_ID');
   if (hint.aud !== tenant.appId) refuse('is for another application than ENTRA_APP_ID');
   if (age >= MAX_AGE_MS) refuse("is more than six minutes old, or this server's clock is ahead");
   if (Math.max(hint.iat, hint.nbf ?? 0) * 1000 > now.getTime() + SKEW_MS)
@@ -44,7 +45,7 @@ export async function acceptHint({ tenant, login }: Entra, keys: TheirKeys, toke
   const record = { model: 'ReplayDetection', id, payload: {}, expiresAt: later(now, 2 * MAX_AGE_MS) };
   if (!(await login.store.transaction(({ oidcRecords }) => oidcRecords.insert(record))))
     refuse('was used already');
-  if (ours.includes(false))
+  if (!hasOurIssuer || !hasOurTenantId)
     throw new EntraRefusal('guest', `${describe(hint)} is a guest from another tenant.`);
   return hint;
 }
