@@ -1,19 +1,10 @@
 // Remakes the pictures in docs/images from the demo. It needs a build, and Chromium on the PATH or in CHROMIUM_PATH.
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { chromium } from 'playwright-core';
+import { join } from 'node:path';
 import { startDemo } from '../dist/demo/demo.js';
+import { launchBrowser } from '../test/support/browser.js';
+import { found } from '../test/support/prerequisites.js';
 
 const IMAGES = join(import.meta.dirname, '..', 'docs/images');
-
-function findChromium() {
-  const onPath = (process.env.PATH ?? '')
-    .split(delimiter)
-    .flatMap((folder) => ['chromium', 'chromium-browser'].map((name) => join(folder, name)));
-  const path = process.env.CHROMIUM_PATH || onPath.find((candidate) => existsSync(candidate));
-  if (!path) throw new Error('Chromium is not on the PATH. Install it, or name it in CHROMIUM_PATH.');
-  return path;
-}
 
 async function open(browser, url, height) {
   const page = await browser.newPage({
@@ -79,10 +70,8 @@ async function showActivation(browser, url, adminPage) {
   await save(page, 'activation');
 }
 
-const browser = await chromium.launch({
-  executablePath: findChromium(),
-  args: ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'],
-});
+if (!found.chromium) throw new Error('Chromium is not on the PATH. Install it, or name it in CHROMIUM_PATH.');
+const browser = await launchBrowser();
 let demo;
 try {
   demo = await startDemo(0);

@@ -1,19 +1,11 @@
 // The image's HEALTHCHECK. It reads the settings as `serve` does, since they may be in .env, where a shell would miss them.
 import { get } from 'node:http';
-import { z } from 'zod';
 import { messageOf } from '../basics/system-error.ts';
-import { issuerSettings } from '../server/settings/issuer-settings.ts';
-import { wholeNumber } from '../server/settings/setting-fields.ts';
+import { addressSettings } from '../server/settings/issuer-settings.ts';
 import { readSettings } from '../server/settings/settings.ts';
 
 const PATIENCE_MS = 5000;
 const LOOPBACK_OF: Record<string, string> = { '0.0.0.0': '127.0.0.1', '::': '::1' };
-
-/** The server's whole schema would load most of the server, at every check. */
-const addressSettings = issuerSettings.extend({
-  HOST: z.string().default('127.0.0.1'),
-  PORT: wholeNumber(0, 65_535, 3000),
-});
 
 /** Not with `fetch`, which refuses ports such as 6000 and 10080. */
 function askServer(): Promise<number | undefined> {

@@ -12,12 +12,12 @@ import { serverSettings } from '../server/settings/server-settings.ts';
 import { readSettings } from '../server/settings/settings.ts';
 import { entraApp, STAND_IN_PATH } from '../simulator/entra/app.ts';
 import { Tenant } from '../simulator/entra/tenant.ts';
+import { LOOPBACK } from '../simulator/listen.ts';
 import { startSimulator } from '../simulator/simulator.ts';
 import { Mailbox } from './mailbox.ts';
 import { MAIL_PATH, sampleApplication } from './sample-application.ts';
 import { addSampleData, ENTRA_ACCOUNT } from './sample-data.ts';
 
-const LOOPBACK = '127.0.0.1';
 const USUAL_PORT = 4000;
 const PROVIDER_PATH = '/provider';
 const PHONE_PATH = '/phone';

@@ -1,3 +1,4 @@
+import { addTo } from '../../basics/add-to.ts';
 import { readXml, type XmlElement } from './xml.ts';
 
 /** Where SOAP spells a name differently from REST. */
@@ -45,7 +46,7 @@ function members({ attributes, children }: XmlElement): Record<string, unknown> 
   const found = new Map<string, unknown[]>();
   const add = (soapName: string, value: unknown): void => {
     const name = REST_NAMES.get(soapName) ?? soapName;
-    found.set(name, [...(found.get(name) ?? []), value]);
+    addTo(found, name, value);
   };
   for (const [name, value] of Object.entries(attributes)) add(name, value);
   for (const child of children) add(child.name, valueOf(child));

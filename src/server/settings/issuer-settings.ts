@@ -1,11 +1,17 @@
 import { z } from 'zod';
 import { isSafeWebUrl } from '../../directory/urls.ts';
-import { checked, required } from './setting-fields.ts';
+import { checked, required, wholeNumber } from './setting-fields.ts';
 
 export const issuerSettings = z.object({
   ISSUER: required("this provider's public URL, like https://login.example.com").transform(
     checked(parseIssuer),
   ),
+});
+
+/** Where the server is reached. Apart from its other settings, so that the health check need not load the server. */
+export const addressSettings = issuerSettings.extend({
+  HOST: z.string().default('127.0.0.1'),
+  PORT: wholeNumber(0, 65_535, 3000),
 });
 
 /** Applications compare the issuer letter by letter, so it has one spelling: without a trailing slash. */

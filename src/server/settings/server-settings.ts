@@ -3,7 +3,7 @@ import { ENROLLMENT_MODES } from '../../login/login.ts';
 import { parseTrustedProxies } from '../http/proxies.ts';
 import { brandSettings } from './branding.ts';
 import { checkEntraNeeds, entraSettings } from './entra-settings.ts';
-import { issuerSettings } from './issuer-settings.ts';
+import { addressSettings } from './issuer-settings.ts';
 import { checkLdapNeeds, ldapSettings } from './ldap-settings.ts';
 import { mobileIdSettings, signatureSettings } from './mobileid-settings.ts';
 import { checkNoticePairs, noticeSettings, readerSettings } from './notice-settings.ts';
@@ -12,9 +12,7 @@ import { storeSettings } from './settings.ts';
 
 export const serverSettings = mobileIdSettings
   .safeExtend({
-    ...issuerSettings.shape,
-    HOST: z.string().default('127.0.0.1'),
-    PORT: wholeNumber(0, 65_535, 3000),
+    ...addressSettings.shape,
     TRUST_PROXY: z.string().default('').transform(checked(parseTrustedProxies)),
     ...storeSettings.shape,
     METRICS_TOKEN: z.string().min(16, 'must have 16 characters or more').optional(),

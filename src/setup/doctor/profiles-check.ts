@@ -1,3 +1,4 @@
+import { addTo } from '../../basics/add-to.ts';
 import { failed, type Finding, ok, warning } from '../../basics/finding.ts';
 import { type Client, toClient } from '../../directory/clients/clients.ts';
 import { type Contract, profileFor } from '../../login/rules/contract.ts';
@@ -34,7 +35,7 @@ export async function profileNeeds(
 function addNeedOf(client: Client, contract: Contract, { inUse, unmet }: ProfileNeeds): void {
   try {
     const { profile } = demandsOf(client, contract, levelAskedFor(client.defaultAcr));
-    inUse.set(profile, [...(inUse.get(profile) ?? []), client.id]);
+    addTo(inUse, profile, client.id);
   } catch (error) {
     if (!(error instanceof WishError)) throw error;
     unmet.push(
